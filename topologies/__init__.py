@@ -1,0 +1,12 @@
+"""The line, its channels, and corridors cut from real networks.
+
+- `line`: nodes in order, and span lengths
+- `channel_plan`: fibers and wavelengths
+- `network`: a mesh, and the corridor between two of its nodes
+- `errors`, `limits`: shared by every package, so they live in the lowest one
+"""
+
+from topologies.channel_plan import ChannelPlan
+from topologies.line import Line
+
+__all__ = ["ChannelPlan", "Line"]

@@ -1,0 +1,37 @@
+"""How channel numbers map to fibers and wavelengths."""
+
+from dataclasses import dataclass
+
+from topologies import limits
+from topologies.errors import InputError
+
+
+@dataclass(frozen=True)
+class ChannelPlan:
+    """`fibers` x `wavelengths` channels, numbered from 1, fiber by fiber.
+
+    With `wavelengths=None` there is one fiber with as many channels as the traffic needs.
+    """
+
+    wavelengths: int | None = None
+    fibers: int = 1
+
+    def __post_init__(self) -> None:
+        if self.fibers < 1 or (self.wavelengths is not None and self.wavelengths < 1):
+            raise InputError("a line needs at least one fiber and one channel")
+        if self.wavelengths is None and self.fibers > 1:
+            raise InputError(
+                f"--fibers {self.fibers} needs --channels, the wavelengths on each fiber. "
+                "For one channel per fiber (SDM), add --channels 1"
+            )
+        limits.require_within(self.installed or 0, limits.CHANNELS, "channels")
+
+    @property
+    def installed(self) -> int | None:
+        """The number of channels, or None when it is unlimited."""
+        return None if self.wavelengths is None else self.wavelengths * self.fibers
+
+    def locate(self, channel: int) -> tuple[int, int]:
+        """Return the fiber and the wavelength of a channel. All three count from 1."""
+        fiber, wavelength = divmod(channel - 1, self.wavelengths or limits.CHANNELS)
+        return fiber + 1, wavelength + 1

@@ -1,0 +1,24 @@
+"""The stated limits, which keep a run within 2 GB and its counters within 64 bits."""
+
+from topologies.errors import LimitError
+
+NODES = 1_000
+CHANNELS = 1_000_000
+LINK_CHANNELS = 40_000_000  # links x channels of one run
+LIVE_CONNECTIONS = 4_194_304
+REQUESTS = 100_000_000_000
+REPLICATIONS = 100_000
+SERVICE_CLASSES = 64
+SWEEP_POINTS = 10_000
+STATE_BYTES = 800_000_000
+TABLE_BYTES = 250_000_000
+TABLE_ROWS = 4_000_000
+TABLE_CELLS = 25_000_000
+DOCUMENT_BYTES = 20_000_000  # workbooks, graph files and scenario files, which are read whole
+
+
+def require_within(amount: float, limit: int, what: str, fix: str = "") -> None:
+    """Raise `LimitError` when `amount` of `what` is more than `limit`."""
+    if amount > limit:
+        shown = f"{amount:,.0f}" if amount < 1e18 else "more than 1e18"
+        raise LimitError(f"{shown} {what} is past the limit of {limit:,}. {fix}".strip())

@@ -1,0 +1,138 @@
+"""A network of any shape, and the line that it is or that is cut from it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from topologies.errors import InputError, quote
+from topologies.line import Line, find_name, name_key
+
+Link = tuple[int, int, float | None]
+Demand = tuple[int, int, float]
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """A line, and the demands (by position on it) that the network puts on it."""
+
+    line: Line
+    demands: Sequence[Demand] = ()
+
+
+@dataclass(frozen=True)
+class Network:
+    """Sites, and the links (with km, if known) and demands between them, by position in `names`.
+
+    Sites in `through` only amplify or splice: nothing is added or dropped there.
+    """
+
+    names: Sequence[str]
+    links: Sequence[Link]
+    demands: Sequence[Demand] = ()
+    through: frozenset[int] = frozenset()
+
+    def as_line(self) -> Corridor:
+        """Return the whole network as a line, starting at the end that is listed first."""
+        import networkx as nx
+
+        graph = self._graph()
+        fix = "Cut a corridor from it with --between A B"
+        for site, degree in graph.degree:
+            if degree > 2:
+                raise InputError(
+                    f"the network is a mesh, not a line: it branches at {self._name(site)}. {fix}"
+                )
+        if cycles := nx.cycle_basis(graph):
+            site = min(cycles[0])
+            raise InputError(
+                f"the network is a ring, not a line: it closes at {self._name(site)}. {fix}"
+            )
+        ends = [site for site, degree in graph.degree if degree == 1]
+        if not ends:
+            raise InputError("the network has no links")
+        reached = nx.node_connected_component(graph, ends[0])
+        if stray := sorted(set(graph) - reached):
+            raise InputError(
+                f"the network is in pieces: no links lead from {self._name(ends[0])} to "
+                f"{self._name(stray[0])}. Add the missing link, or use --between A B"
+            )
+        return self._cut(graph, ends[0], ends[1])
+
+    def corridor(self, first: str, last: str) -> Corridor:
+        """Return the shortest path between two nodes: by km, or by hops when no link has one."""
+        keys = {name_key(name): site for site, name in enumerate(self.names)}
+        ends = [find_name(name, keys, self.names) for name in (first, last)]
+        if ends[0] == ends[1]:
+            raise InputError(f"--between needs two different nodes, not {quote(first)} twice")
+        for site in ends:
+            key = name_key(self.names[site])
+            if sum(name_key(name) == key for name in self.names) > 1:
+                raise InputError(f"several nodes are called {self._name(site)}; rename one")
+            if site in self.through:
+                raise InputError(
+                    f"{self._name(site)} is an amplifier or splice site, not an add/drop node"
+                )
+        return self._cut(self._graph(), *ends)
+
+    def _name(self, site: int) -> str:
+        return quote(self.names[site])
+
+    def _graph(self) -> Any:
+        import networkx as nx
+
+        measured = any(km is not None for _, _, km in self.links)
+        graph = nx.Graph(measured=measured)
+        graph.add_nodes_from(range(len(self.names)))
+        for a, b, km in self.links:
+            if measured and (km is None or not 0 <= km < 1e9):
+                raise InputError(
+                    f"the link from {self._name(a)} to {self._name(b)} has no valid length, "
+                    "but other links have. Give every link a length, or none"
+                )
+            length = 1.0 if km is None else km
+            if a != b and (not graph.has_edge(a, b) or length < graph[a][b]["weight"]):
+                graph.add_edge(a, b, weight=length)
+        return graph
+
+    def _cut(self, graph: Any, first: int, last: int) -> Corridor:
+        import networkx as nx
+
+        try:
+            path = nx.dijkstra_path(graph, first, last)
+        except nx.NetworkXNoPath:
+            raise InputError(
+                f"no links lead from {self._name(first)} to {self._name(last)}"
+            ) from None
+        stops = [step for step, site in enumerate(path) if site not in self.through]
+        km = [round(nx.path_weight(graph, path[i : j + 1], "weight"), 9) for i, j in pairwise(stops)]
+        sites = [path[step] for step in stops]
+        line = Line([self.names[site] for site in sites], km if graph.graph["measured"] else None)
+        return Corridor(line, self._project(graph, sites))
+
+    def _project(self, graph: Any, sites: list[int]) -> list[Demand]:
+        """Put each demand on the parts of its own shortest path that lie on the corridor."""
+        import networkx as nx
+
+        position = {site: node for node, site in enumerate(sites)}
+        by_source = defaultdict(list)
+        for source, target, amount in self.demands:
+            by_source[source].append((target, amount))
+        projected = []
+        for source, wanted in by_source.items():
+            paths = nx.single_source_dijkstra_path(graph, source)
+            for target, amount in wanted:
+                route = [position.get(s) for s in paths.get(target, ()) if s not in self.through]
+                projected += [(a, b, amount) for a, b in _stretches(route)]
+        return projected
+
+
+def _stretches(route: Iterable[int | None]) -> list[tuple[int, int]]:
+    """Return the ends of each run of neighboring positions. None is a site off the corridor."""
+    stretches: list[tuple[int, int]] = []
+    for a, b in pairwise(route):
+        if a is not None and b is not None and abs(a - b) == 1:
+            start = stretches.pop()[0] if stretches and stretches[-1][1] == a else a
+            stretches.append((start, b))
+    return stretches
