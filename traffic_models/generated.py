@@ -1,0 +1,143 @@
+"""Traffic drawn from models."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from topologies.errors import InputError
+from topologies.line import Line
+from traffic_models.arrivals import Arrivals
+from traffic_models.clock import Clock
+from traffic_models.distributions import Distribution, Exponential, Fixed, Forever
+from traffic_models.grid import DRAWN_STEPS, Grid
+from traffic_models.model import Floats, draw_index
+from traffic_models.pairs import Pairs, PairSampler
+from traffic_models.quantities import Capacity
+from traffic_models.traffic import Block, Stream, Traffic, class_edges
+
+LONGEST_MEMORY = 100  # in mean holding times
+
+
+@dataclass(frozen=True)
+class Service:
+    """One class of requests. A scenario without classes has one, with no name."""
+
+    name: str
+    rate: float
+    holding: Distribution
+    bandwidth: Distribution
+    pairs: Pairs
+
+    @property
+    def load(self) -> float:
+        return self.rate * self.holding.expected()
+
+
+class GeneratedTraffic(Traffic):
+    """One arrival process, whose requests fall to the services in proportion to their rates."""
+
+    def __init__(
+        self, line: Line, capacity: Capacity, arrivals: Arrivals, services: Sequence[Service]
+    ) -> None:
+        self.arrivals = arrivals
+        self.mix = tuple(services)
+        self.services = [service.name for service in services if service.name]
+        self.rate = math.fsum(service.rate for service in services)
+        self.load = math.fsum(service.load for service in services)
+        self.permanent = all(isinstance(service.holding, Forever) for service in services)
+        self._capacity = capacity
+        self._pairs = [PairSampler(service.pairs, line) for service in services]
+
+        shortest = min(1 / self.rate, *(service.holding.expected() for service in services))
+        self.clock = Clock.resolving(shortest)
+
+        atoms = [np.asarray(service.bandwidth.atoms(), dtype=np.float64) for service in services]
+        discrete = all(len(values) for values in atoms)
+        known = np.concatenate(atoms)
+        tops = [service.bandwidth.largest() or capacity.value for service in services]
+        step = [] if discrete else [capacity.value / DRAWN_STEPS, *tops]
+        self.grid = Grid.fitting(capacity.value, np.append(known, step))
+        self.class_edges = class_edges(self.grid, self.grid.to_units(known) if discrete else [])
+
+    @cached_property
+    def memory(self) -> float:
+        """About how long the line remembers its state; it sets the warm-up and the batches."""
+        return max(self.arrivals.memory(), *(_memory(service.holding) for service in self.mix))
+
+    @property
+    def heavy_tailed(self) -> bool:
+        """Whether some holding times are so long that `memory` understates them."""
+        return any(_memory(s.holding) >= LONGEST_MEMORY * s.holding.expected() for s in self.mix)
+
+    def blocks(self, seed: int, replication: int) -> Iterator[Block]:
+        streams = [
+            {stream: stream.generator(seed, replication, position) for stream in Stream}
+            for position in range(len(self.mix))
+        ]
+        shares = np.cumsum([service.rate for service in self.mix])
+        first = streams[0]
+        for ticks in self.arrivals.ticks(first[Stream.ARRIVALS], self.rate, self.clock.resolution):
+            size = len(ticks)
+            if len(self.mix) == 1:
+                yield Block(ticks, *self._draw(0, first, size), np.zeros(size, np.int32))
+                continue
+            service = draw_index(first[Stream.SERVICE], shares, size).astype(np.int32)
+            block = Block(ticks, np.empty_like(ticks), *np.empty((3, size), np.int32), service)  # type: ignore[call-arg]
+            for position, own in enumerate(streams):
+                if len(rows := np.flatnonzero(service == position)):
+                    drawn = self._draw(position, own, len(rows))
+                    for column, values in zip(block[1:5], drawn, strict=True):
+                        column[rows] = values
+            yield block
+
+    def _draw(
+        self, position: int, streams: dict[Stream, Generator], size: int
+    ) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
+        service = self.mix[position]
+        holding = _sample(service.holding, streams[Stream.HOLDING], size)
+        if not holding.min() >= 0:
+            raise InputError(f"{service.holding.spec()} gave a negative holding time, or NaN")
+        source, target = self._pairs[position].sample(streams[Stream.PAIRS], size)
+        need = self._needs(service.bandwidth, streams[Stream.BANDWIDTH], size)
+        return self.clock.holds(holding), source, target, need
+
+    def _needs(self, model: Distribution, rng: Generator, size: int) -> NDArray[np.int32]:
+        if isinstance(model, Fixed):
+            return np.full(size, self.grid.to_units(model.value))
+        values = _sample(model, rng, size)
+        self._capacity.require_fits(values.min())
+        self._capacity.require_fits(values.max())
+        if len(model.atoms()):
+            return self.grid.to_units(values)
+        # Whole millionths of a channel are short in a log, and read back exactly.
+        steps = np.ceil(values * (DRAWN_STEPS / self.grid.capacity) - 1e-7).clip(1)
+        top = model.largest() or self.grid.capacity
+        return self.grid.to_units(np.minimum(steps * (self.grid.capacity / DRAWN_STEPS), top))
+
+
+def _sample(model: Distribution, rng: Generator, size: int) -> Floats:
+    values = np.asarray(model.sample(rng, size), dtype=np.float64)
+    if values.shape != (size,):
+        raise InputError(f"{model.spec()} gave {values.size} values when asked for {size}")
+    return values
+
+
+def _memory(holding: Distribution) -> float:
+    """Return the mean, or more for a long tail: a fifth of the time that fills 99% of the load."""
+    mean = holding.expected()
+    if isinstance(holding, Exponential | Fixed | Forever):
+        return mean
+    # A fixed sample, so that the warm-up is the same for every seed.
+    sample = _sample(holding, np.random.default_rng(0), 200_000)
+    whole = sample.mean()
+    # When the sample misses much of the mean, the rest lies far out in the tail.
+    wanted = 0.99 * (mean if whole < 0.97 * mean else whole)
+    memory = mean
+    while memory < LONGEST_MEMORY * mean and np.minimum(sample, 5 * memory).mean() < wanted:
+        memory *= 1.5
+    return min(memory, LONGEST_MEMORY * mean)

@@ -1,0 +1,62 @@
+"""What the engine needs of traffic: blocks of requests in integers, and their scales."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from traffic_models.clock import Clock
+from traffic_models.grid import Grid
+
+MOST_BANDWIDTH_CLASSES = 16
+
+
+class Block(NamedTuple):
+    """Requests in order of arrival, one array per column."""
+
+    tick: NDArray[np.int64]
+    hold: NDArray[np.int64]  # in ticks, or FOREVER
+    source: NDArray[np.int32]
+    target: NDArray[np.int32]
+    need: NDArray[np.int32]  # the bandwidth, in units of the grid
+    service: NDArray[np.int32]  # the position of the service class
+
+
+class Stream(IntEnum):
+    """The independent uses of a seed. The numbers are fixed: stored runs depend on them."""
+
+    ARRIVALS = 0
+    HOLDING = 1
+    PAIRS = 2
+    BANDWIDTH = 3
+    POLICY = 4
+    SERVICE = 5
+
+    def generator(self, seed: int, replication: int, service: int = 0) -> np.random.Generator:
+        sequence = np.random.SeedSequence(seed, spawn_key=(replication, int(self), service))
+        return np.random.Generator(np.random.PCG64(sequence))
+
+
+class Traffic(ABC):
+    """A source of requests, with the scales that turn its integers into the user's units."""
+
+    grid: Grid
+    clock: Clock
+    permanent: bool  # nothing ever departs
+    services: Sequence[str]  # the names of the service classes, if there are any
+    class_edges: NDArray[np.int32]  # the highest need of each bandwidth class
+
+    @abstractmethod
+    def blocks(self, seed: int, replication: int) -> Iterator[Block]:
+        """Yield the requests, in blocks that are never empty."""
+
+
+def class_edges(grid: Grid, needs: ArrayLike) -> NDArray[np.int32]:
+    """Return a bandwidth class for each of a few distinct `needs`, else four equal ones."""
+    distinct = np.unique(needs)
+    if not 0 < len(distinct) <= MOST_BANDWIDTH_CLASSES:
+        distinct = np.arange(1, 5) * (grid.units // 4)
+    return np.union1d(distinct, [grid.units]).astype(np.int32)
