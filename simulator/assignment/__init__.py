@@ -1,0 +1,8 @@
+"""Channel state and the policies, one algorithm to a file.
+
+- `state`: the arrays, and how they grow
+- `occupancy`: placing and releasing a connection
+- `groups`, `levels`: what the policies are built from
+- `policies`: the table of policies by name
+- `compiler`, `lanes`: Numba's settings and cache, and vector operations
+"""

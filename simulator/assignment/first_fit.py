@@ -1,0 +1,10 @@
+"""First-fit, as in the textbooks: the lowest-numbered channel with room, used or not."""
+
+from simulator.assignment.compiler import inlined
+from simulator.assignment.groups import lowest_in_pool, or_open
+from simulator.assignment.state import POOL, State
+
+
+@inlined
+def first_fit(state: State, first: int, last: int, need: int, may_open: bool) -> tuple[int, int]:
+    return or_open(state, lowest_in_pool(state, first, last, need, may_open), may_open), POOL

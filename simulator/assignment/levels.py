@@ -1,0 +1,104 @@
+"""Kierstead and Trotter's levels. Each level is a first-fit group of any size."""
+
+from simulator.assignment import lanes
+from simulator.assignment.compiler import inlined
+from simulator.assignment.groups import lowest_free, route_number
+from simulator.assignment.lanes import LANES
+from simulator.assignment.state import FIRST_LEVEL, LADDERS, MORE_LEVELS, NONE, THIN, State
+
+
+@inlined
+def by_level(state: State, ladder: int, first: int, last: int, need: int) -> tuple[int, int]:
+    """Return the channel and the group for a request that joins the levels of `ladder`."""
+    level = _lowest_level(state, ladder, first, last, need)
+    if level == NONE:
+        return MORE_LEVELS, NONE
+    group = FIRST_LEVEL + LADDERS * level + ladder
+    channel = state.head[group]
+    while channel != NONE:
+        least = state.room[first, channel]
+        for link in range(first + 1, last):
+            least = min(least, state.room[link, channel])
+        if least >= need:
+            return int(channel), group
+        channel = state.following[channel]
+    return lowest_free(state), group
+
+
+@inlined
+def _lowest_level(state: State, ladder: int, first: int, last: int, need: int) -> int:
+    """Return the lowest level m (from 1, less 1) where the weight up to m stays within m steps."""
+    counts = state.counts[0]
+    weight, step = (need, counts["units"] // 4) if ladder == THIN else (1, 1)
+    rows = ladder * len(state.room)
+    hinted = counts["hinted"] and ladder != THIN
+    route = route_number(state, first, last)
+    start = state.level_hint[ladder, route] if hinted else 0
+    for link in range(first, last):
+        state.below[link] = _weight_before(state, rows + link, start)
+    for base in range(start, state.weight.shape[1], LANES):
+        heaviest = lanes.load(state.weight, (rows + first, base))
+        for link in range(first, last):
+            within = lanes.load(state.weight, (rows + link, base))
+            heaviest = lanes.maximum(heaviest, within + state.below[link])
+            state.below[link] += state.weight[rows + link, base + LANES - 1]
+        allowed = (lanes.lane_numbers(heaviest) + (base + 1)) * step
+        admitting = lanes.at_least(allowed, heaviest + weight)
+        if admitting:
+            if hinted:
+                state.level_hint[ladder, route] = base
+            level: int = base + lanes.first_bit(admitting)
+            return level
+    return NONE
+
+
+@inlined
+def _weight_before(state: State, row: int, level: int) -> int:
+    total = 0
+    vectors = level // LANES
+    while vectors:
+        total += state.weight_tree[row, vectors - 1]
+        vectors &= vectors - 1
+    return total
+
+
+@inlined
+def weigh(state: State, group: int, first: int, last: int, need: int, sign: int) -> None:
+    """Add a connection's weight to the level of `group` (`sign` 1), or take it off (-1)."""
+    level, ladder = (group - FIRST_LEVEL) // LADDERS, (group - FIRST_LEVEL) % LADDERS
+    weight = sign * (need if ladder == THIN else 1)
+    rows = ladder * len(state.room)
+    base = level & -LANES
+    for row in range(rows + first, rows + last):
+        sums = lanes.load(state.weight, (row, base))
+        lanes.store(state.weight, (row, base), lanes.add_between(sums, weight, level - base, LANES))
+    if state.counts[0]["hinted"]:
+        vector = level // LANES + 1
+        while vector <= state.weight_tree.shape[1]:
+            for row in range(rows + first, rows + last):
+                state.weight_tree[row, vector - 1] += weight
+            vector += vector & -vector
+
+
+@inlined
+def enlist(state: State, group: int, channel: int) -> None:
+    """Put a channel in its level's list, which is kept in order."""
+    before, after = NONE, state.head[group]
+    while NONE < after < channel:
+        before, after = after, state.following[after]
+    state.following[channel] = after
+    if before == NONE:
+        state.head[group] = channel
+    else:
+        state.following[before] = channel
+
+
+@inlined
+def delist(state: State, group: int, channel: int) -> None:
+    before = state.head[group]
+    if before == channel:
+        state.head[group] = state.following[channel]
+        return
+    while state.following[before] != channel:
+        before = state.following[before]
+    state.following[before] = state.following[channel]
