@@ -1,0 +1,51 @@
+"""What a result needs to know about the scenario that it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from results.version import FORMAT, VERSION
+from topologies.channel_plan import ChannelPlan
+from topologies.line import Line
+
+
+@dataclass(frozen=True)
+class Context:
+    scenario: dict[str, Any]  # every value, resolved, as JSON
+    inputs: dict[str, str]  # the SHA-256 of each file that was read, by path
+    line: Line
+    plan: ChannelPlan
+    capacity: float
+    unit: str
+    services: Sequence[str]
+    permanent: bool
+    guarantee: str | None
+    two_classes: bool  # the policy keeps small and large requests apart
+    varies_by_seed: bool
+    warnings: Sequence[str] = ()
+    load: float | None = None
+    rate: float | None = None
+    memory: float | None = None  # how long the state stays correlated; None without a steady state
+    busy_share: float | None = None  # time-varying traffic: the busy period's share of `period`
+    period: float | None = None  # None for the whole run
+    time_unit: str | None = None
+    start: str | None = None
+
+    def heading(self, kind: str) -> dict[str, Any]:
+        """Return the keys that the summaries of all studies share."""
+        km = self.line.km
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "kind": kind,
+            "scenario": self.scenario,
+            "inputs": self.inputs,
+            "line": {
+                "nodes": list(self.line.names),
+                "spans_km": None if km is None else list(km),
+                "length_km": self.line.length,
+                "channels": self.plan.installed,
+            },
+            "traffic": {"load": self.load, "rate": self.rate, "permanent": self.permanent},
+            "units": {"bandwidth": self.unit, "time": self.time_unit, "time_zero": self.start},
+        }

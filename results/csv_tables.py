@@ -1,0 +1,99 @@
+"""Tables as NumPy structured arrays, and as CSV files that spreadsheets and pandas open."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table = NDArray[Any]
+
+_TYPES = {"i": np.int64, "f": np.float64, "O": object}
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def make_table(columns: Mapping[str, Any]) -> Table:
+    """Return a structured array whose columns are 64-bit integers, floats, or Python strings."""
+    arrays = {name: np.asarray(values) for name, values in columns.items()}
+    kinds = [(name, _TYPES.get(array.dtype.kind, object)) for name, array in arrays.items()]
+    table = np.empty(len(next(iter(arrays.values()))), kinds)
+    for name, array in arrays.items():
+        table[name] = array
+    return table
+
+
+def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Return the table of rows of JSON values. None, or a missing key, is NaN or empty text."""
+    columns: dict[str, Any] = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        values = [row.get(name) for row in rows]
+        if any(isinstance(value, str) for value in values):
+            columns[name] = np.array(["" if v is None else str(v) for v in values], dtype=object)
+        else:
+            columns[name] = [math.nan if value is None else value for value in values]
+    return make_table(columns)
+
+
+def records(table: Table) -> list[dict[str, Any]]:
+    """Return the rows as JSON values: the reverse of `table_of`."""
+    names = table.dtype.names or ()
+    return [
+        {name: None if value != value else value for name, value in zip(names, row, strict=True)}
+        for row in table.tolist()
+    ]
+
+
+def as_text(cell: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+def _from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def encoding_for(texts: Iterable[str]) -> str:
+    """Excel needs a byte-order mark to read UTF-8. Plain ASCII goes without, for other tools."""
+    return "utf-8" if all(text.isascii() for text in texts) else "utf-8-sig"
+
+
+def column_kinds(table: Table) -> str:
+    """Return one letter a column: i for integers, f for floats and O for text."""
+    return "".join(table.dtype[name].kind for name in table.dtype.names or ())
+
+
+def write_table(path: Path, table: Table) -> None:
+    names = table.dtype.names or ()
+    texts = [*names, *(text for n in names if table.dtype[n].kind == "O" for text in set(table[n]))]
+    with path.open("w", newline="", encoding=encoding_for(texts)) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(as_text, names))
+        for start in range(0, len(table), 50_000):
+            part = table[start : start + 50_000]
+            writer.writerows(zip(*(_cells(part[name]) for name in names), strict=True))
+
+
+def _cells(column: NDArray[Any]) -> Iterable[Any]:
+    if column.dtype.kind == "O":
+        return map(as_text, column)
+    values: list[Any] = column.tolist()
+    if column.dtype.kind == "f" and np.isnan(column).any():
+        return [None if math.isnan(value) else value for value in values]
+    return values
+
+
+def read_table(path: Path, kinds: str) -> Table:
+    """Read a file of `write_table`. Raises `ValueError` when it is not one."""
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        names, *rows = csv.reader(file)
+    if any(len(row) != len(kinds) for row in (names, *rows)):
+        raise ValueError(f"{path.name} should have {len(kinds)} cells in every row")
+    columns = {}
+    for position, (name, kind) in enumerate(zip(names, kinds, strict=True)):
+        convert: Any = {"i": int, "f": lambda cell: float(cell or "nan"), "O": _from_text}[kind]
+        columns[_from_text(name)] = np.array([convert(r[position]) for r in rows], _TYPES[kind])
+    return make_table(columns)

@@ -1,0 +1,73 @@
+"""The raw counts of one or more replications. Bandwidths are in channels."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+#: What adds up over periods. An area is an integral over time; `carried` is the mean over links.
+SUMS = (
+    "duration",
+    "requests",
+    "blocked",
+    "asked",
+    "refused",
+    "used_area",
+    "bound_area",
+    "carried_area",
+    "available_area",  # of the channels that utilization is measured against
+)
+TOTAL = np.dtype(
+    [(name, np.float64) for name in SUMS]
+    + [(name, np.int64) for name in ("used", "bound", "final_used", "final_bound")]
+)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Tallies have the columns requests, blocked, bandwidth asked and bandwidth refused."""
+
+    totals: NDArray[Any]  # of TOTAL, one for each replication
+    by_pair: Floats  # [first x nodes + last]: tallies
+    by_bandwidth: Floats  # [class]: tallies
+    by_service: Floats  # [service]: tallies
+    class_edges: Floats
+    areas: Floats  # [channel, link]: carried bandwidth x time
+    # The rest is of the first replication alone.
+    times: Floats  # when each period starts
+    periods: NDArray[Any]  # of TOTAL, and the small and large classes; the last is the final state
+    link_areas: Floats  # [period, link]
+    connections: NDArray[Any]  # those that are live at `moment`
+    moment: float
+
+    def plus(self, other: "Measurement") -> "Measurement":
+        """Return this measurement with the replications of `other` added."""
+        areas = np.zeros((max(len(self.areas), len(other.areas)), self.areas.shape[1]))
+        for part in (self.areas, other.areas):
+            areas[: len(part)] += part
+        return replace(
+            self,
+            totals=np.concatenate([self.totals, other.totals]),
+            by_pair=self.by_pair + other.by_pair,
+            by_bandwidth=self.by_bandwidth + other.by_bandwidth,
+            by_service=self.by_service + other.by_service,
+            areas=areas,
+        )
+
+    def batches(self, memory: float | None) -> NDArray[Any] | None:
+        """Return nearly independent sums: replications, or equal times of a steady run, or None."""
+        if len(self.totals) > 1:
+            return self.totals
+        if memory is None or len(self.periods) < 2:
+            return None
+        ends = np.append(0.0, self.periods["duration"].cumsum())
+        count = int(np.clip(ends[-1] / (20 * memory), 10, 30))
+        cuts = np.linspace(0, ends[-1], count + 1)[:-1]
+        batches = np.zeros(count, TOTAL)
+        for name in SUMS:
+            running = np.append(0.0, self.periods[name].cumsum())
+            batches[name] = np.diff(np.interp(cuts, ends, running), append=running[-1])
+        return batches

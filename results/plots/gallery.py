@@ -1,0 +1,96 @@
+"""Which pictures a stored result gets, with their file names and captions."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from results import plots
+from results.kinds import Result
+from results.plots import style
+from results.plots.rectangles import MOST_CHANNELS
+from results.plots.studies import numeric_keys
+from results.views.studies import sweep_metric
+
+Entry = tuple[str, str, Callable[..., Any]]
+
+_STACKED = "as high as its bandwidth, and steps where it rests on others."
+
+
+def pictures_of(result: Result) -> Iterator[tuple[str, str, Figure]]:
+    """Yield each picture's name, caption and figure. No window system is involved."""
+    for name, caption, plot in _ENTRIES[result.kind](result):
+        width, height = style.SIZE
+        if name in ("connections", "assignment"):
+            rows = result.tables[name]["channel" if name == "connections" else "color"].max(
+                initial=0
+            )
+            height = max(height, 1.2 + 0.075 * min(rows, MOST_CHANNELS))
+        figure = Figure(figsize=(width, height), layout="constrained")
+        plot(result, figure.add_subplot())
+        yield name, caption, figure
+
+
+def _run(result: Result) -> Iterator[Entry]:
+    first = " Of the first replication." * ("replications" in result.tables)
+    yield (
+        "channels",
+        f"Channels in use, against the fewest that any assignment needs.{first}",
+        plots.plot_channels,
+    )
+    yield (
+        "utilization",
+        "The share of each channel's capacity that is in use, over the whole run.",
+        plots.plot_utilization,
+    )
+    yield "link_load", f"The bandwidth that each link carries.{first}", plots.plot_link_load
+    yield (
+        "connections",
+        f"Each connection spans its route, is {_STACKED}{first}",
+        plots.plot_connections,
+    )
+
+
+def _comparison(_: Result) -> Iterator[Entry]:
+    yield "policies", "Every policy was offered the same requests.", plots.plot_policies
+    yield "channels", "Channels in use over time.", plots.plot_comparison
+
+
+def _sweep(result: Result) -> Iterator[Entry]:
+    main = sweep_metric(result._summary)[0]
+    for metric in dict.fromkeys([main, "channels_used", "utilization"]):
+        caption = (
+            f"{metric.replace('_', ' ').capitalize()}, with 95% intervals where the runs have them."
+        )
+        yield metric, caption, partial(plots.plot_sweep, metric=metric)
+    if len(numeric_keys(result)) >= 2:
+        yield (
+            "heat_map",
+            f"{main.replace('_', ' ').capitalize()} over two keys.",
+            plots.plot_sweep_map,
+        )
+
+
+def _plan(result: Result) -> Iterator[Entry]:
+    if "years" in result.tables:
+        yield "growth", "The channels needed in each year. Year 0 is today.", plots.plot_growth
+    if result._summary["options"]["target_blocking"] is not None:
+        yield (
+            "search",
+            "The candidates tried for today's traffic, all on one seed.",
+            plots.plot_search,
+        )
+    if "needed" in result.tables:
+        yield (
+            "needed",
+            "How the channels needed today vary between replications.",
+            plots.plot_needed,
+        )
+
+
+def _coloring(_: Result) -> Iterator[Entry]:
+    yield "assignment", f"Each interval is {_STACKED}", plots.plot_coloring
+
+
+_ENTRIES = {"run": _run, "compare": _comparison, "sweep": _sweep, "plan": _plan, "color": _coloring}

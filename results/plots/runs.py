@@ -1,0 +1,89 @@
+"""The pictures of a run: channels over time, utilization, and link load."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from results.kinds import Result
+from results.plots import style
+
+
+def plot_channels(run: Result, ax: Axes | None = None) -> Axes:
+    """Channels used over time against the lower bound, with the two classes of adamy-erlebach."""
+    summary, timeline = run._summary, run.timeline
+    ax = style.prepared(ax, f"Channels in use: {style.plain(summary['scenario']['policy'])}")
+    style.steps(
+        ax, timeline, "channels_used", "channels used", peaks=True, color=style.BLUE, linewidth=1.5
+    )
+    style.steps(ax, timeline, "lower_bound", "lower bound", color=style.GREY)
+    if "large_channels" in (timeline.dtype.names or ()):
+        style.steps(ax, timeline, "large_channels", "large class (> ½)", color=style.ORANGE)
+        style.steps(ax, timeline, "small_channels", "small class (≤ ½)", color=style.GREEN)
+    installed = summary["line"]["channels"]
+    if installed and installed <= 2 * summary["channels_used"]["peak"]:
+        ax.axhline(installed, color=style.RED, linestyle="--", linewidth=1, label="installed")
+    if busiest := summary["busiest_period"]:
+        ax.axvspan(
+            busiest["start"],
+            busiest["end"],
+            color=style.PURPLE,
+            alpha=0.4,
+            lw=0,
+            label="busiest period",
+        )
+    ax.set(xlabel=style.time_label(summary), ylabel="channels")
+    ax.set_ylim(0, 1.05 * max(ax.get_ylim()[1], 1))
+    ax.margins(x=0.01)
+    style.whole_numbers(ax.yaxis)
+    style.legend(ax)
+    return ax
+
+
+def plot_utilization(run: Result, ax: Axes | None = None) -> Axes:
+    """Mean utilization of each channel on each link, as a heat map."""
+    summary, cells = run._summary, run.link_channels
+    ax = style.prepared(ax, "Utilization by link and channel", grid=False)
+    links = len(summary["line"]["nodes"]) - 1
+    edges = np.append(0, cells["last_channel"][::links]) + 0.5
+    shares = 100 * cells["utilization"].reshape(-1, links)
+    _heat_map(ax, np.arange(links + 1), edges, shares, "utilization (%)", 100)
+    style.node_ticks(ax, summary)
+    style.whole_numbers(ax.yaxis)
+    fibers, wavelengths = summary["scenario"]["fibers"], summary["scenario"]["channels"]
+    ax.set_ylabel(f"channel ({fibers} fibers x {wavelengths})" if fibers > 1 else "channel")
+    if 1 < fibers <= 24:
+        ax.hlines(np.arange(1, fibers) * wavelengths + 0.5, 0, links, color="white", linewidth=0.8)
+    return ax
+
+
+def plot_link_load(run: Result, ax: Axes | None = None) -> Axes:
+    """The bandwidth that each link carries over time: lines for a few links, else a heat map."""
+    summary, table = run._summary, run.link_load
+    names, spans = summary["line"]["nodes"], summary["line"]["spans_km"]
+    links = len(names) - 1
+    ax = style.prepared(ax, "Link load over time", grid=links <= 7)
+    edges = np.append(table["time"][::links], table["time"][-1] + table["duration"][-1])
+    load = table["load"].reshape(-1, links)
+    if links <= 7:
+        for link in range(links):
+            name = f" {style.plain(names[link], 16)} \u2013 {style.plain(names[link + 1], 16)}"
+            label = name + (f" ({spans[link]:,.0f} km)" if spans else "")
+            ax.stairs(
+                load[:, link], edges, baseline=None, label=label, linewidth=1, **style.series(link)
+            )
+        ax.set_ylabel(style.load_label(summary))
+        ax.set_ylim(bottom=0)
+        style.legend(ax, "link")
+    else:
+        _heat_map(
+            ax, edges, np.arange(links + 1), load.T, style.load_label(summary), load.max() or 1
+        )
+        style.node_ticks(ax, summary, vertical=True)
+    ax.set_xlabel(style.time_label(summary))
+    return ax
+
+
+def _heat_map(ax: Axes, x: Any, y: Any, values: Any, label: str, top: float) -> None:
+    mesh = ax.pcolormesh(x, y, values, cmap="viridis", vmin=0, vmax=top, rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label=label, pad=0.02).ax.tick_params(labelsize=9)

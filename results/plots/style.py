@@ -1,0 +1,130 @@
+"""What all pictures share: colors, axes, and users' text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from results.csv_tables import Table
+
+# Okabe and Ito's colors, which stay apart for color-blind readers.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#444444"
+_COLORS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000")
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = "osD^vPX"
+SIZE = (7.2, 3.9)
+
+
+def series(index: int) -> dict[str, Any]:
+    """Return the look of the nth line: when the colors run out, the dashes change."""
+    lap, color = divmod(index, len(_COLORS))
+    return {"color": _COLORS[color], "linestyle": _DASHES[lap % len(_DASHES)]}
+
+
+def marker(index: int) -> str:
+    return _MARKERS[index % len(_MARKERS)]
+
+
+def plain(text: object, longest: int = 40) -> str:
+    """Keep a user's text from being read as mathematics, or from crowding out the plot."""
+    text = str(text)
+    short = text if len(text) <= longest else f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
+    return short.replace("$", r"\$")
+
+
+def prepared(ax: Axes | None, title: str, grid: bool = True) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    ax.set_title(title, loc="left", fontsize=11)
+    ax.tick_params(labelsize=9)
+    if grid:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(color="#e5e5e5", linewidth=0.6)
+        ax.set_axisbelow(True)
+    return ax
+
+
+def legend(ax: Axes, title: str | None = None) -> None:
+    """Put the legend beside the plot, where it hides nothing."""
+    ax.legend(
+        title=title,
+        frameon=False,
+        fontsize=8.5,
+        title_fontsize=9,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+    )
+
+
+def whole_numbers(axis: Any) -> None:
+    axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+
+
+def time_label(summary: Mapping[str, Any]) -> str:
+    units = summary["units"]
+    if units["time_zero"]:
+        return f"time ({units['time']} since {units['time_zero']})"
+    return f"time ({units['time'] or 'time units'})"
+
+
+def load_label(summary: Mapping[str, Any]) -> str:
+    return f"load ({summary['units']['bandwidth']})"
+
+
+def node_ticks(ax: Axes, summary: Mapping[str, Any], vertical: bool = False) -> None:
+    """Label an axis on which node i is at i, with names and distances when the line has them."""
+    names, spans = summary["line"]["nodes"], summary["line"]["spans_km"]
+    axis = ax.yaxis if vertical else ax.xaxis
+    labels = [plain(name, 22) for name in names]
+    if spans:
+        labels = [
+            f"{name} ({km:,.0f})" for name, km in zip(labels, np.cumsum([0, *spans]), strict=True)
+        ]
+    step = -(-len(names) // (20 if vertical or len(names) <= 30 else 15)) if len(names) > 21 else 1
+    slanted = not vertical and max(map(len, labels)) > 3
+    look: dict[str, Any] = (
+        {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    )
+    axis.set_ticks(range(0, len(names), step), labels[::step], **look)
+    axis.set_label_text("node (km from the first)" if spans else "node")
+
+
+def thinned(timeline: Table, name: str, most: int = 300) -> tuple[Any, Any, Any]:
+    """Return the times, means and peaks of a column, in few enough steps to be read."""
+    time, peak, mean = timeline["time"], timeline[name], timeline[f"{name}_mean"]
+    if len(time) <= most or time[-1] == time[0]:
+        return time, mean, peak
+    bins = ((time[:-1] - time[0]) / (time[-1] - time[0]) * most).astype(int)
+    starts = np.append(np.flatnonzero(np.diff(bins, prepend=-1)), len(time) - 1)
+    weight = np.maximum(timeline["duration"], 1e-300)
+    means = np.add.reduceat(mean * weight, starts) / np.add.reduceat(weight, starts)
+    return time[starts], means, np.maximum.reduceat(peak, starts)
+
+
+def steps(
+    ax: Axes, timeline: Table, name: str, label: str, peaks: bool = False, **look: Any
+) -> None:
+    time, mean, peak = thinned(timeline, name)
+    ax.step(
+        time,
+        mean,
+        where="post",
+        label=label,
+        marker="o" if len(time) == 1 else "",
+        **({"linewidth": 1.1} | look),
+    )
+    if peaks and (peak > mean + 1e-6).any():
+        shade = {"color": look["color"], "alpha": 0.25, "linewidth": 0}
+        ax.fill_between(time, mean, peak, step="post", label="up to its peak", **shade)

@@ -1,0 +1,82 @@
+"""The pictures of a result, and its page: one HTML file that needs no network."""
+
+import base64
+import io
+import json
+import logging
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from results.command import repeat_command
+from results.folder import OutputFolder
+from results.kinds import Result
+from results.views import view_of
+
+
+def _template(name: str) -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    return environment.get_template(name)
+
+
+def fragment(result: Result) -> str:
+    """Return the answer and the main tables as HTML, for a notebook."""
+    return _template("notebook.html").render(view=view_of(result), warnings=result.warnings)
+
+
+def draw(result: Result, folder: OutputFolder, formats: Sequence[str]) -> None:
+    """Stage each picture in each format, and `report.html`."""
+    from results.plots.gallery import pictures_of
+
+    pictures = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for name, caption, figure in pictures_of(result):
+            images = {kind: _render(figure, kind) for kind in dict.fromkeys(["png", *formats])}
+            for kind in formats:
+                folder.stage(f"{name}.{kind}").write_bytes(images[kind])
+            pictures.append({"caption": caption, "data": base64.b64encode(images["png"]).decode()})
+    if any("Glyph" in str(warning.message) for warning in caught):
+        logging.getLogger("wdmline").warning(
+            "warning: the pictures' font lacks some letters of the names. Set font.family in matplotlibrc"
+        )
+    summary = result._summary
+    page = _template("report.html").render(
+        view=view_of(result),
+        warnings=result.warnings,
+        pictures=pictures,
+        scenario=_settings(summary.get("scenario", {}) | summary.get("options", {})),
+        command=repeat_command(summary),
+        version=summary["version"],
+    )
+    folder.stage("report.html").write_text(page, encoding="utf-8", errors="replace")
+
+
+def _render(figure: Any, kind: str) -> bytes:
+    from matplotlib import rc_context
+
+    buffer = io.BytesIO()
+    # Journals want TrueType in PDF, and text that stays text in SVG can be searched and edited.
+    with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "wdmline"}):
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+        figure.savefig(buffer, format=kind, dpi=200, metadata=undated)
+    return buffer.getvalue()
+
+
+def _settings(values: dict[str, Any]) -> list[tuple[str, str]]:
+    rows = []
+    for key, value in values.items():
+        if (
+            value is not None
+            and value is not False
+            and (key != "max_requests" or values.get("precision"))
+        ):
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            rows.append((key, text.removesuffix(".0") if len(text) < 1500 else f"{text[:1500]}..."))
+    return rows

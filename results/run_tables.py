@@ -1,0 +1,190 @@
+"""The tables of a run, in the user's units."""
+
+from typing import Any
+
+import numpy as np
+
+from results.csv_tables import Table, make_table
+from results.estimates import Estimates
+from results.measurement import Floats
+
+MOST_BANDS = 256  # of channels, in the table behind the heat map
+
+
+def build(estimates: Estimates) -> dict[str, Table]:
+    tables = {
+        "timeline": timeline(estimates),
+        "links": links(estimates),
+        "channels": channels(estimates),
+        "link_channels": link_channels(estimates),
+        "link_load": link_load(estimates),
+        "pairs": pairs(estimates),
+        "bandwidths": bandwidths(estimates),
+        "connections": connections(estimates),
+    }
+    if estimates.context.services:
+        tables["classes"] = classes(estimates)
+    if len(estimates.measurement.totals) > 1:
+        tables["replications"] = replications(estimates)
+    return tables
+
+
+def _over(top: Any, bottom: Any) -> Floats:
+    return np.asarray(top / np.where(bottom > 0, bottom, 1.0))
+
+
+def timeline(estimates: Estimates) -> Table:
+    periods = estimates.measurement.periods
+    duration = periods["duration"]
+
+    def mean(area: str, held: str) -> Floats:
+        return np.where(duration > 0, _over(periods[area], duration), periods[held]).round(9)
+
+    columns = {
+        "time": estimates.measurement.times,
+        "channels_used": periods["used"],
+        "lower_bound": periods["bound"],
+        "channels_used_mean": mean("used_area", "used"),
+        "lower_bound_mean": mean("bound_area", "bound"),
+        "duration": duration,
+        "requests": periods["requests"].astype(np.int64),
+        "blocked": periods["blocked"].astype(np.int64),
+    }
+    if estimates.context.two_classes:
+        for size in ("small", "large"):
+            columns[f"{size}_channels"] = periods[size]
+            columns[f"{size}_channels_mean"] = mean(f"{size}_area", size)
+    return make_table(columns)
+
+
+def links(estimates: Estimates) -> Table:
+    measurement, line = estimates.measurement, estimates.context.line
+    area = measurement.areas.sum(0)
+    time = _weights(estimates)
+    return make_table(
+        {
+            "link": np.arange(line.links),
+            "source": line.names[:-1],
+            "target": line.names[1:],
+            "km": np.full(line.links, np.nan) if line.km is None else line.km,
+            "mean_load": _over(area, time) * estimates.context.capacity,
+            "utilization": _over(area, measurement.totals["available_area"].sum()),
+        }
+    )
+
+
+def _weights(estimates: Estimates) -> Any:
+    return estimates.measurement.totals["duration"].sum()
+
+
+def _utilization(estimates: Estimates, area: Floats) -> Floats:
+    """Return areas by channel as shares of the time, with a zero for each unused channel."""
+    unused = (estimates.context.plan.installed or len(area)) - len(area)
+    return np.pad(_over(area, _weights(estimates)).clip(0, 1), (0, unused))
+
+
+def channels(estimates: Estimates) -> Table:
+    utilization = _utilization(estimates, estimates.measurement.areas.mean(1))
+    numbers = np.arange(1, len(utilization) + 1)
+    return make_table(_channel_columns(estimates, numbers) | {"utilization": utilization})
+
+
+def _channel_columns(estimates: Estimates, numbers: Any) -> dict[str, Any]:
+    fiber, wavelength = estimates.context.plan.locate(numbers)
+    return {"channel": numbers, "fiber": fiber, "wavelength": wavelength}
+
+
+def link_channels(estimates: Estimates) -> Table:
+    """Utilization by link and channel. Past MOST_BANDS channels, neighbors are averaged."""
+    areas, line = estimates.measurement.areas, estimates.context.line
+    count = max(estimates.context.plan.installed or len(areas), 1)
+    starts = np.arange(0, count, -(-count // MOST_BANDS))
+    sizes = np.diff(starts, append=count)
+    sums = np.zeros((len(starts), line.links))
+    if len(used := starts[starts < len(areas)]):
+        sums[: len(used)] = np.add.reduceat(areas, used)
+    return make_table(
+        {
+            "link": np.tile(np.arange(line.links), len(starts)),
+            "first_channel": np.repeat(starts + 1, line.links),
+            "last_channel": np.repeat(starts + sizes, line.links),
+            "utilization": _over(sums / sizes[:, None], _weights(estimates)).clip(0, 1).ravel(),
+        }
+    )
+
+
+def link_load(estimates: Estimates) -> Table:
+    """The mean load of each link in at most 256 periods of the timeline."""
+    measurement, count = estimates.measurement, estimates.context.line.links
+    duration = measurement.periods["duration"]
+    rows = max(len(duration) - 1, 1)
+    starts = np.arange(0, rows, -(-rows // 256))
+    lengths = np.add.reduceat(duration, starts)
+    load = _over(np.add.reduceat(measurement.link_areas, starts), lengths[:, None])
+    return make_table(
+        {
+            "time": np.repeat(measurement.times[starts], count),
+            "duration": np.repeat(lengths, count),
+            "link": np.tile(np.arange(count), len(starts)),
+            "load": load.round(9).ravel() * estimates.context.capacity,
+        }
+    )
+
+
+def _blocking_columns(estimates: Estimates, tallies: Floats) -> dict[str, Any]:
+    shares = estimates.shares(tallies)
+    return {
+        "requests": tallies[:, 0].astype(np.int64),
+        "blocked": tallies[:, 1].astype(np.int64),
+        "blocking": shares["mean"],
+        "blocking_low": shares["low"],
+        "blocking_high": shares["high"],
+        "bandwidth_blocking": _over(tallies[:, 3], tallies[:, 2]),
+    }
+
+
+def pairs(estimates: Estimates) -> Table:
+    line, tallies = estimates.context.line, estimates.measurement.by_pair
+    asked = np.flatnonzero(tallies[:, 0])
+    first, last = np.divmod(asked, line.nodes)
+    names = np.array(line.names, dtype=object)
+    place = np.append(0.0, np.cumsum(line.km)) if line.km else np.full(line.nodes, np.nan)
+    ends = {"source": names[first], "target": names[last], "links": last - first}
+    km = (place[last] - place[first]).round(9)
+    return make_table(ends | {"km": km} | _blocking_columns(estimates, tallies[asked]))
+
+
+def bandwidths(estimates: Estimates) -> Table:
+    edges, tallies = estimates.measurement.class_edges, estimates.measurement.by_bandwidth
+    asked = np.flatnonzero(tallies[:, 0])
+    mean = tallies[asked, 2] / tallies[asked, 0] * estimates.context.capacity
+    bounds = {"above": np.append(0.0, edges)[asked], "up_to": edges[asked], "mean_bandwidth": mean}
+    return make_table(bounds | _blocking_columns(estimates, tallies[asked]))
+
+
+def classes(estimates: Estimates) -> Table:
+    names = np.array(estimates.context.services, dtype=object)
+    tallies = estimates.measurement.by_service[: len(names)]
+    return make_table({"class": names} | _blocking_columns(estimates, tallies))
+
+
+def connections(estimates: Estimates) -> Table:
+    live = estimates.measurement.connections
+    names = np.array(estimates.context.line.names, dtype=object)
+    ends = {"source": names[live["first"]], "target": names[live["last"]]}
+    located = _channel_columns(estimates, live["channel"])
+    return make_table(located | ends | {"bandwidth": live["bandwidth"]})
+
+
+def replications(estimates: Estimates) -> Table:
+    totals = estimates.measurement.totals
+    return make_table(
+        {
+            "replication": np.arange(1, len(totals) + 1),
+            "requests": totals["requests"].astype(np.int64),
+            "blocked": totals["blocked"].astype(np.int64),
+            "channels_used_mean": _over(totals["used_area"], totals["duration"]),
+            "channels_used_peak": totals["used"],
+            "lower_bound_peak": totals["bound"],
+        }
+    )

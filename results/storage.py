@@ -1,0 +1,135 @@
+"""Storing a result in a folder, and loading it again."""
+
+import csv
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from results.csv_tables import column_kinds, read_table, write_table
+from results.folder import MANIFEST, OutputFolder
+from results.kinds import KINDS, Result
+from results.version import FORMAT, VERSION
+from topologies.errors import InputError, quote, suggest
+
+SUMMARY = "summary.json"
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, indent=2, allow_nan=False) + "\n"
+
+
+def file_digest(path: Path) -> str | None:
+    """Return the SHA-256 of a file, or None when it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest() if path.is_file() else None
+    except OSError:
+        return None
+
+
+def copy_name(path: str, digest: str) -> str:
+    """Return where, within a stored folder, the copy of an input file is."""
+    return f"inputs/{digest[:8]}-{Path(path).name.removeprefix(digest[:8] + '-')}"
+
+
+def require_formats(formats: Sequence[str]) -> None:
+    for name in formats:
+        if name not in PICTURE_FORMATS:
+            raise InputError(
+                f"--format: unknown format {quote(name)}. {suggest(name, PICTURE_FORMATS)}"
+            )
+
+
+def require_readable(stored: Any, path: Path) -> None:
+    """Raise `InputError` unless `stored` has a format version that this release reads."""
+    version = stored.get("format") if isinstance(stored, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path} was not written by wdmline: it has no format version")
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, which is newer than wdmline {VERSION} reads "
+            f"(format {FORMAT}). Upgrade wdmline"
+        )
+
+
+def store(
+    result: Result, folder: OutputFolder, formats: Sequence[str], own: Sequence[str] = ()
+) -> None:
+    """Write the summary, the tables and the inputs; with `formats`, the pictures and the page.
+
+    `own` names files that are already in the folder and belong to this result.
+    """
+    require_formats(formats)
+    summary = result.summary()
+    folder.stage(SUMMARY).write_text(to_json(summary), encoding="utf-8")
+    for name, table in result.tables.items():
+        write_table(folder.stage(f"{name}.csv"), table)
+    inputs = summary.get("inputs", {})
+    for path, digest in inputs.items():
+        if Path(path).is_file() and file_digest(Path(path)) == digest:
+            shutil.copyfile(path, folder.stage(copy_name(path, digest)))
+    if formats:
+        from results.report import draw
+
+        draw(result, folder, formats)
+    tables = {
+        name: {"columns": column_kinds(t), "rows": len(t)} for name, t in result.tables.items()
+    }
+    manifest = {
+        "format": FORMAT,
+        "kind": result.kind,
+        "tables": tables,
+        "files": [*folder.staged(), *own],
+    }
+    folder.stage(MANIFEST).write_text(to_json(manifest), encoding="utf-8")
+    folder.remove_result(keep=[*inputs, *(str(folder.path / name) for name in own)])
+    folder.publish()
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Return the result that is stored in a folder. Raises `InputError` when there is none."""
+    path = Path(folder)
+    path = path.parent if path.name == SUMMARY else path
+    if not (path / MANIFEST).is_file():
+        unfinished = (path / "points").is_dir()
+        fix = (
+            "Run the sweep's command again to finish it" if unfinished else f"It has no {MANIFEST}"
+        )
+        raise InputError(f"{path} holds no finished wdmline result. {fix}")
+    try:
+        manifest, summary = (json.loads((path / name).read_bytes()) for name in (MANIFEST, SUMMARY))
+        require_readable(manifest, path / MANIFEST)
+        require_readable(summary, path / SUMMARY)
+        tables = {}
+        for name, shape in manifest["tables"].items():
+            tables[name] = read_table(path / f"{Path(name).name}.csv", shape["columns"])
+            if len(tables[name]) != shape["rows"]:
+                raise ValueError(f"{name}.csv should have {shape['rows']} rows")
+        summary.pop("assignment", None)
+        result = KINDS[manifest["kind"]](summary, tables)
+        str(result)  # reads every key that a page or a notebook will
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
+        raise InputError(f"the result in {path} is damaged or was edited: {error}") from error
+    return result
+
+
+def redraw(path: Path, formats: Sequence[str]) -> Result:
+    """Draw the pictures and the page of a stored result again. Its data is not touched."""
+    from results.report import draw
+
+    require_formats(formats)
+    result = load(path)
+    with OutputFolder(path, marker=MANIFEST) as folder:
+        draw(result, folder, formats)
+        manifest = json.loads((path / MANIFEST).read_bytes())
+        manifest["files"] = sorted({*manifest["files"], *folder.staged()})
+        folder.stage(MANIFEST).write_text(to_json(manifest), encoding="utf-8")
+        folder.publish()
+    return result

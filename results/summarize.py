@@ -1,0 +1,121 @@
+"""From a measurement to the summary of a run."""
+
+from typing import Any
+
+import numpy as np
+
+from results import run_tables
+from results.context import Context
+from results.csv_tables import records
+from results.estimates import METRICS, Estimates
+from results.kinds import Run
+from results.measurement import Measurement
+from results.statistics import FEW_BLOCKED, ratio
+
+
+def run_result(measurement: Measurement, context: Context) -> Run:
+    estimates = Estimates(measurement, context)
+    return Run(summarize(estimates), run_tables.build(estimates))
+
+
+def summarize(estimates: Estimates) -> dict[str, Any]:
+    measurement, context = estimates.measurement, estimates.context
+    totals = measurement.totals
+    summary = context.heading("run") | {
+        "requests": estimates.requests,
+        "blocked": estimates.blocked,
+        "duration": float(measurement.periods["duration"].sum()),
+        "blocking": estimates.blocking(),
+        "bandwidth_blocking": estimates.bandwidth_blocking(),
+        "utilization": estimates.level("utilization", 1.0),
+    }
+    for metric, column in (("channels_used", "used"), ("lower_bound", "bound")):
+        summary[metric] = estimates.level(metric, context.plan.installed) | {
+            "peak": int(totals[column].max()),
+            "final": float(totals[f"final_{column}"].mean()),
+        }
+    return summary | {
+        "worst_pair": estimates.worst_pair(),
+        "bandwidth_classes": [_nested(row) for row in records(run_tables.bandwidths(estimates))],
+        "classes": {
+            row.pop("class"): _nested(row) for row in records(run_tables.classes(estimates))
+        },
+        "busiest_period": _busiest_period(measurement, context),
+        "guarantee": context.guarantee,
+        "connections_at": measurement.moment,
+        "warnings": [*context.warnings, *_doubts(estimates)],
+    }
+
+
+def flat_metrics(summary: dict[str, Any]) -> dict[str, Any]:
+    """Return a run's figures as one row: `blocking_mean`, `blocking_low` and so on."""
+    row = {key: summary[key] for key in ("requests", "blocked")}
+    estimates = {metric: summary[metric] for metric in METRICS}
+    estimates["worst_pair_blocking"] = {
+        e: summary["worst_pair"][e] for e in ("mean", "low", "high")
+    }
+    estimates |= {
+        f"class_{name}_blocking": own["blocking"] for name, own in summary["classes"].items()
+    }
+    for name, estimate in estimates.items():
+        row |= {f"{name}_{end}": value for end, value in estimate.items()}
+    return row
+
+
+def _nested(row: dict[str, Any]) -> dict[str, Any]:
+    blocking = {"mean": row.pop("blocking"), "low": row.pop("blocking_low")}
+    return row | {"blocking": blocking | {"high": row.pop("blocking_high")}}
+
+
+def _busiest_period(measurement: Measurement, context: Context) -> dict[str, Any] | None:
+    """Return the window of the first replication in which the most requests arrived."""
+    if context.busy_share is None or len(measurement.periods) < 2:
+        return None
+    times, periods = measurement.times, measurement.periods
+    span = times[-1] - times[0]
+    window = min((context.period or span) * context.busy_share, span)
+    starts = np.flatnonzero(times <= max(times[-1] - window, times[0]))
+    stops = np.minimum(times.searchsorted(times[starts] + window), len(times) - 1)
+    stops = np.maximum(stops, np.minimum(starts + 1, len(times) - 1))
+    arrived = np.append(0.0, periods["requests"].cumsum())
+    lengths = np.maximum(times[stops] - times[starts], window)
+    best = ((arrived[stops] - arrived[starts]) / lengths).argmax()
+    inside = periods[starts[best] : stops[best]]
+    return {
+        "start": float(times[starts[best]]),
+        "end": float(times[stops[best]]),
+        "requests": round(inside["requests"].sum()),
+        "blocking": ratio(inside["blocked"].sum(), inside["requests"].sum()),
+        "channels_used_mean": ratio(inside["used_area"].sum(), inside["duration"].sum()),
+        "channels_used_peak": int(inside["used"].max()),
+    }
+
+
+def _doubts(estimates: Estimates) -> list[str]:
+    context, doubts = estimates.context, []
+    duration = estimates.measurement.totals["duration"][0]
+    if not estimates.requests:
+        doubts.append("no request arrived while statistics were kept. Use a longer --until")
+    elif estimates.is_short:
+        assert context.memory is not None
+        assert context.rate is not None
+        doubts.append(
+            "the run is too short to trust: its intervals may be too narrow. "
+            f"Use --requests {_round_up(110 * context.memory * context.rate)} or more"
+        )
+    if estimates.batches is not None and 0 < estimates.blocked < FEW_BLOCKED:
+        doubts.append(
+            f"only {estimates.blocked} requests were blocked: the run is too short to trust its "
+            "blocking. Use more --requests, or --precision"
+        )
+    if context.period and duration < 0.999 * context.period:
+        doubts.append(
+            f"the run covers {duration:.3g} of a period of {context.period:g}, so it may miss the "
+            "busiest time. Set --until"
+        )
+    return doubts
+
+
+def _round_up(count: float) -> int:
+    step = 10 ** int(np.log10(max(count, 10)) - 1)
+    return int(np.ceil(count / step) * step)

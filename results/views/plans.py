@@ -1,0 +1,147 @@
+"""The view of a plan."""
+
+from collections.abc import Mapping
+
+from results.csv_tables import Table, records
+from results.views.view import (
+    Listing,
+    Summary,
+    View,
+    exact,
+    figure,
+    plural,
+    setting_of,
+    span,
+    with_span,
+)
+
+
+def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
+    options = summary["options"]
+    finds_load = options["find"] == "load"
+    listings = [_years(summary)] if summary["years"] else [_around_answer(summary)]
+    if not summary["years"] and summary["distribution"]:
+        spread = summary["distribution"]
+        cells = [[figure(spread[key]) for key in ("median", "p95", "p99", "replications")]]
+        header = ["median", "95th percentile", "99th percentile", "replications"]
+        listings.append(Listing("Channels that carry every connection", header, cells, 0))
+    rows = [
+        [
+            exact(row["year"]),
+            figure(row["channels"]),
+            figure(row["load"], 4),
+            figure(row["blocking_mean"]),
+            span(row, prefix="blocking_"),
+            figure(row["requests"]),
+            row["verdict"],
+        ]
+        for row in records(tables["candidates"])
+    ]
+    header = ["year", "channels", "load (E)", "blocking", "95% interval", "requests", "target"]
+    if options["target_blocking"] is not None:
+        skip = 0 if summary["years"] else 1
+        rows = [row[skip:] for row in rows]
+        listings.append(
+            Listing("Candidates tried", header[skip:], rows, 0, True, file="candidates.csv")
+        )
+    setting = setting_of(summary, channels=bool(summary["installed"]), load=not finds_load)
+    setting += f" Policy {summary['scenario']['policy']}; {plural(summary['simulated_requests'], 'request')} simulated."
+    answer = _load_answer(summary) if finds_load else _channel_answer(summary)
+    return View("Capacity plan", answer, setting, listings, _notes(summary))
+
+
+def _goal(summary: Summary) -> str:
+    options = summary["options"]
+    if options["target_blocking"] is None:
+        traced = summary["distribution"]["replications"] == 1
+        return "to carry every connection" + " in 99% of the replications" * (not traced)
+    whose = "the blocking of every node pair" if options["worst_pair"] else "blocking"
+    return f"to keep {whose} at or below {exact(options['target_blocking'])}"
+
+
+def _equipment(year: Summary, summary: Summary) -> str:
+    fibers = (
+        year["fibers"]
+        and f" ({plural(year['fibers'], 'fiber')} of {summary['options']['wavelengths']})"
+    )
+    return plural(year["channels"], "channel") + (fibers or "")
+
+
+def _channel_answer(summary: Summary) -> str:
+    answer = f"The line needs {_equipment(summary, summary)} {_goal(summary)}"
+    installed, runs_out = summary["installed"], summary["runs_out_in_year"]
+    if summary["years"]:
+        last, growth = summary["years"][-1], f"{100 * summary['options']['growth']:g}%"
+        answer += (
+            f", and {_equipment(last, summary)} in year {last['year']} at {growth} growth a year"
+        )
+    if installed and runs_out is None:
+        answer += f"; the {installed:,} installed suffice"
+    elif installed:
+        answer += f"; the {installed:,} installed " + (
+            f"run out in year {runs_out}" if runs_out else "are too few already"
+        )
+    return answer + "."
+
+
+def _load_answer(summary: Summary) -> str:
+    channels = plural(summary["channels"], "channel")
+    return f"With {channels}, the load can reach {exact(summary['load'])} Erlangs {_goal(summary).replace('to keep', 'and still keep')}."
+
+
+def _around_answer(summary: Summary) -> Listing:
+    other = "more load" if summary["options"]["find"] == "load" else "one fewer"
+    rows = [
+        [
+            name,
+            figure(at["channels"]),
+            figure(at["load"], 4),
+            figure(at["blocking"]["mean"]),
+            span(at["blocking"]),
+        ]
+        for name, at in (("answer", summary), (other, summary["next"]))
+        if at
+    ]
+    return Listing("At the answer", ["", "channels", "load (E)", "blocking", "95% interval"], rows)
+
+
+def _years(summary: Summary) -> Listing:
+    permanent, fibers = summary["traffic"]["permanent"], summary["fibers"] is not None
+    header = ["year", "connections" if permanent else "load (E)", "channels", *["fibers"] * fibers]
+    header += (
+        ["median", "95th pct", "99th pct"]
+        if permanent
+        else ["blocking", "95% interval", "at one fewer"]
+    )
+    rows = []
+    for year in summary["years"]:
+        row = [
+            str(year["year"]),
+            figure(year["connections" if permanent else "load"], 4),
+            figure(year["channels"]),
+        ]
+        row += [figure(year["fibers"])] * fibers
+        if permanent:
+            row += [figure(year["distribution"][key]) for key in ("median", "p95", "p99")]
+        else:
+            fewer = year["next"] and span(year["next"]["blocking"])
+            row += [figure(year["blocking"]["mean"]), span(year["blocking"]), fewer or "-"]
+        rows.append(row)
+    return Listing("Year by year", header, rows, 0)
+
+
+def _notes(summary: Summary) -> list[str]:
+    notes = []
+    if loads := summary["load_range"]:
+        notes.append(
+            f"With 95% confidence, {exact(loads['low'])} Erlangs meet the target and "
+            f"{exact(loads['high'])} miss it. The budget cannot separate the loads between from it."
+        )
+    if summary["options"]["worst_pair"] and summary["blocking"]["mean"]:
+        worst = summary["blocking"]
+        notes.append(
+            f"The worst pair, {worst['source']} to {worst['target']}, has blocking {with_span(worst)}."
+        )
+    if busiest := summary["busiest_period"]:
+        notes.append(f"In the busiest period, blocking is {figure(busiest['blocking'])}.")
+    return notes

@@ -1,0 +1,170 @@
+"""The view of a run."""
+
+from collections.abc import Mapping
+
+from results.csv_tables import Table, records
+from results.views.view import (
+    Listing,
+    Summary,
+    View,
+    exact,
+    figure,
+    percent,
+    plural,
+    setting_of,
+    span,
+    with_span,
+)
+
+
+def run_view(summary: Summary, tables: Mapping[str, Table]) -> View:
+    scenario, limited = summary["scenario"], bool(summary["line"]["channels"])
+    counted = plural(summary["requests"], "request")
+    if scenario["replications"] > 1:
+        counted += f" in {scenario['replications']} replications"
+    if scenario["warmup"]:
+        counted += f", after a warm-up of {exact(scenario['warmup'])} time units"
+    listings = [_metrics(summary, limited), _links(summary, tables["links"])]
+    if "classes" in tables:
+        listings.insert(
+            1,
+            _blocking(
+                "Blocking by service class", tables["classes"], ["class"], "classes.csv", False
+            ),
+        )
+    if limited:
+        worst_first = tables["pairs"][(-tables["pairs"]["blocking"]).argsort(kind="stable")]
+        ends = ["source", "target"] + ["km"] * (summary["line"]["spans_km"] is not None)
+        listings += [
+            _blocking(
+                "Blocking by bandwidth", tables["bandwidths"], ["above", "up_to"], "bandwidths.csv"
+            ),
+            _blocking("Node pairs that block most", worst_first, ends, "pairs.csv"),
+        ]
+    setting = f"{setting_of(summary)} {counted}; seed {scenario['seed']}."
+    return View(
+        "Simulation run", _answer(summary, limited), setting, listings, _notes(summary, limited)
+    )
+
+
+def _answer(summary: Summary, limited: bool) -> str:
+    policy, used, bound = (
+        summary["scenario"]["policy"],
+        summary["channels_used"],
+        summary["lower_bound"],
+    )
+    if limited:
+        installed = plural(summary["line"]["channels"], "channel")
+        if not summary["blocked"]:
+            high = summary["blocking"]["high"]
+            ceiling = (
+                "" if high is None else f"; blocking is below {figure(high, 2)} with 95% confidence"
+            )
+            return f"With {installed}, {policy} blocks none of the requests{ceiling}."
+        return (
+            f"With {installed}, {policy} blocks {with_span(summary['blocking'])} of the requests."
+        )
+    if summary["traffic"]["permanent"] and summary["scenario"]["replications"] > 1:
+        return (
+            f"{policy} ends with {figure(used['final'], 4)} channels on average, and {used['peak']:,} at "
+            f"most; any assignment needs at least {figure(bound['final'], 4)} on average."
+        )
+    mean = (
+        ""
+        if summary["traffic"]["permanent"]
+        else f" at the peak and {figure(used['mean'])} on average"
+    )
+    return (
+        f"{policy} uses {plural(used['peak'], 'channel')}{mean}; "
+        f"any assignment needs at least {bound['peak']:,}{' at the peak' * bool(mean)}."
+    )
+
+
+def _metrics(summary: Summary, limited: bool) -> Listing:
+    names = {
+        "channels_used": "channels used",
+        "lower_bound": "lower bound",
+        "utilization": "utilization",
+    }
+    if limited:
+        names = {"blocking": "blocking", "bandwidth_blocking": "bandwidth blocking"} | names
+    rows = []
+    for key, name in names.items():
+        write = percent if key == "utilization" else figure
+        found = summary[key]
+        rows.append([name, write(found["mean"]), span(found, write), figure(found.get("peak"))])
+    return Listing("Results", ["", "mean", "95% interval", "peak"], rows)
+
+
+def _links(summary: Summary, links: Table) -> Listing:
+    measured = summary["line"]["spans_km"] is not None
+    header = [
+        "from",
+        "to",
+        *["km"] * measured,
+        f"mean load ({summary['units']['bandwidth']})",
+        "utilization",
+    ]
+    rows = [
+        [
+            row["source"],
+            row["target"],
+            *[exact(row["km"])] * measured,
+            figure(row["mean_load"]),
+            percent(row["utilization"]),
+        ]
+        for row in records(links)
+    ]
+    return Listing("Links", header, rows, labels=2, detail=True, file="links.csv")
+
+
+def _blocking(title: str, table: Table, keys: list[str], file: str, detail: bool = True) -> Listing:
+    rows = [
+        [
+            *(exact(row[key]) for key in keys),
+            figure(row["requests"]),
+            figure(row["blocking"]),
+            span(row, prefix="blocking_"),
+        ]
+        for row in records(table[: 15 if file == "pairs.csv" else None])
+    ]
+    header = [*(key.replace("_", " ") for key in keys), "requests", "blocking", "95% interval"]
+    return Listing(title, header, rows, min(len(keys), 2), detail, len(table), file)
+
+
+def _notes(summary: Summary, limited: bool) -> list[str]:
+    notes = []
+    if limited and summary["blocked"] and len(summary["line"]["nodes"]) > 2:
+        worst = summary["worst_pair"]
+        notes.append(
+            f"The worst pair, {worst['source']} to {worst['target']}, has blocking {with_span(worst)}."
+        )
+    if busiest := summary["busiest_period"]:
+        blocking = f", blocking {figure(busiest['blocking'])}" * limited
+        notes.append(
+            f"The busiest period is from {figure(busiest['start'], 4)} to {figure(busiest['end'], 4)}: "
+            f"{plural(busiest['requests'], 'request')}{blocking}, and up to "
+            f"{plural(busiest['channels_used_peak'], 'channel')}. The rate varies, so the means are "
+            "of the whole run and describe no steady state."
+        )
+    if summary["guarantee"]:
+        notes.append(guarantee_note(summary["guarantee"]))
+    if not limited and summary["scenario"]["policy"] in (
+        "adamy-erlebach",
+        "kierstead-trotter",
+        "narayanaswamy",
+    ):
+        notes.append(
+            "This policy is built for the worst case. On ordinary traffic, others such as "
+            "least-loss and guarded usually need far fewer channels: see wdmline compare."
+        )
+    return notes
+
+
+def guarantee_note(guarantee: str) -> str:
+    meaning = (
+        "w is the most that overlap at one place"
+        if "w" in guarantee
+        else "OPT is the offline optimum"
+    )
+    return f"As nothing departs, this policy never takes more than {guarantee}, where {meaning}."

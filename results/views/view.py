@@ -1,0 +1,127 @@
+"""The shape of a view, and how numbers are written."""
+
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Summary = Mapping[str, Any]
+
+_MOST_ROWS = {"text": 60, "page": 300}
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table of text. A `detail` is left out of the terminal and the notebook."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1  # the leading columns that are words, and so aligned left
+    detail: bool = False
+    total: int = 0  # the rows of the whole table, when `rows` is only its start
+    file: str = ""
+
+    def shown(self, medium: str) -> Sequence[Sequence[str]]:
+        return self.rows[: _MOST_ROWS[medium]]
+
+    def left_out(self, medium: str) -> str:
+        rest = max(self.total, len(self.rows)) - len(self.shown(medium))
+        return f"{rest:,} more rows are in {self.file or 'the CSV file'}." if rest else ""
+
+    def as_text(self) -> str:
+        rows = [self.header, *self.shown("text")]
+        widths = [max(len(row[column]) for row in rows) for column in range(len(self.header))]
+        lines = [
+            "  ".join(
+                cell.ljust(width) if column < self.labels else cell.rjust(width)
+                for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in rows
+        ]
+        return "\n".join(filter(None, [*lines, self.left_out("text")]))
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    answer: str
+    setting: str
+    listings: Sequence[Listing]
+    notes: Sequence[str] = ()
+
+    def as_text(self) -> str:
+        def wrapped(text: str) -> str:
+            return textwrap.fill(text, 100, break_on_hyphens=False, break_long_words=False)
+
+        tables = [listing.as_text() for listing in self.listings if not listing.detail]
+        return "\n\n".join(
+            [wrapped(self.answer), wrapped(self.setting), *tables, *map(wrapped, self.notes)]
+        )
+
+
+def figure(value: float | None, digits: int = 3) -> str:
+    """Write a measured number with a few significant digits, and no exponent above 1e-5."""
+    if value is None or math.isnan(value):
+        return "-"
+    if isinstance(value, int) or abs(value) >= 10**digits:
+        return f"{value:,.0f}"
+    if abs(value) < 1e-5:
+        return f"{value:.2g}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def exact(value: Any) -> str:
+    """Write a value that the user gave."""
+    if value is None or value != value:
+        return "-"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def percent(value: float | None) -> str:
+    return "-" if value is None else f"{value:.1%}"
+
+
+def span(estimate: Summary, write: Any = figure, prefix: str = "") -> str:
+    low, high = estimate[f"{prefix}low"], estimate[f"{prefix}high"]
+    return "-" if low is None else f"{write(low)} to {write(high)}"
+
+
+def with_span(estimate: Summary) -> str:
+    interval = "" if estimate["low"] is None else f" (95% interval {span(estimate)})"
+    return figure(estimate["mean"]) + interval
+
+
+def plural(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) -> str:
+    """Describe the line and its traffic in a sentence or two."""
+    line, scenario, traffic = summary["line"], summary["scenario"], summary["traffic"]
+    names = line["nodes"]
+    text = f"{len(names)} nodes"
+    if names != [str(node) for node in range(len(names))]:
+        text += f" ({', '.join(names)})" if len(names) <= 10 else f" from {names[0]} to {names[-1]}"
+    parts = [text] + [f"{exact(line['length_km'])} km"] * (line["length_km"] is not None)
+    if channels:
+        installed = (
+            plural(line["channels"], "channel") if line["channels"] else "unlimited channels"
+        )
+        fibers = scenario["fibers"]
+        parts.append(
+            installed + (f" ({fibers} fibers x {scenario['channels']})" if fibers > 1 else "")
+        )
+    if (unit := summary["units"]["bandwidth"]) != "channels":
+        parts.append(f"{exact(scenario['capacity']).split()[0]} {unit} a channel")
+    if scenario["trace"]:
+        parts.append("traffic from a trace")
+    elif traffic["permanent"]:
+        parts.append("permanent connections")
+    elif load:
+        steady = not scenario["arrivals"].startswith(("table", "growth"))
+        parts.append(
+            f"{traffic['load']:.6g} Erlangs" if steady else "a load that changes with time"
+        )
+    return ", ".join(parts) + "."
