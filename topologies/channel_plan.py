@@ -1,6 +1,7 @@
 """How channel numbers map to fibers and wavelengths."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from topologies import limits
 from topologies.errors import InputError
@@ -31,7 +32,7 @@ class ChannelPlan:
         """The number of channels, or None when it is unlimited."""
         return None if self.wavelengths is None else self.wavelengths * self.fibers
 
-    def locate(self, channel: int) -> tuple[int, int]:
-        """Return the fiber and the wavelength of a channel. All three count from 1."""
+    def locate(self, channel: Any) -> tuple[Any, Any]:
+        """Return the fiber and the wavelength of a channel, or of an array. All count from 1."""
         fiber, wavelength = divmod(channel - 1, self.wavelengths or limits.CHANNELS)
         return fiber + 1, wavelength + 1

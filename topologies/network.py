@@ -106,7 +106,9 @@ class Network:
                 f"no links lead from {self._name(first)} to {self._name(last)}"
             ) from None
         stops = [step for step, site in enumerate(path) if site not in self.through]
-        km = [round(nx.path_weight(graph, path[i : j + 1], "weight"), 9) for i, j in pairwise(stops)]
+        km = [
+            round(nx.path_weight(graph, path[i : j + 1], "weight"), 9) for i, j in pairwise(stops)
+        ]
         sites = [path[step] for step in stops]
         line = Line([self.names[site] for site in sites], km if graph.graph["measured"] else None)
         return Corridor(line, self._project(graph, sites))

@@ -55,6 +55,6 @@ class Clock:
     def holds(self, durations: ArrayLike) -> NDArray[np.int64]:
         """Convert holding times to ticks: at least one, and `FOREVER` for infinity."""
         scaled = np.rint(np.asarray(durations, dtype=np.float64) * self.resolution)
-        if 1 <= scaled.min() and scaled.max() <= LAST_TICK:
+        if scaled.min() >= 1 and scaled.max() <= LAST_TICK:
             return scaled.astype(np.int64)
         return np.where(np.isinf(scaled), FOREVER, scaled.clip(1, LAST_TICK).astype(np.int64))

@@ -50,6 +50,10 @@ class Grid:
             grid = cls(capacity, _refine(common, capacity))
         return grid
 
+    def holds(self, bandwidths: ArrayLike) -> bool:
+        """Whether all `bandwidths` lie exactly on the grid."""
+        return self._first_missed(np.asarray(bandwidths, dtype=np.float64)) is None
+
     def _first_missed(self, values: NDArray[np.float64]) -> float | None:
         scaled = values * (self.units / self.capacity)
         missed = np.abs(scaled - np.rint(scaled)) > _FLOAT_NOISE

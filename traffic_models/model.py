@@ -46,7 +46,9 @@ class Model:
             object.__setattr__(self, field, given)
         for value in given if self.listed else [given]:
             if not isinstance(value, Real) or not math.isfinite(value) or abs(value) > 1e30:
-                raise InputError(f"{self.name}: {field} must be a finite number, not {quote(value)}")
+                raise InputError(
+                    f"{self.name}: {field} must be a finite number, not {quote(value)}"
+                )
             if value < above or (value == above and not inclusive):
                 bound = "at least" if inclusive else "above"
                 raise InputError(f"{self.name}: {field} must be {bound} {above:g}, not {value:g}")

@@ -92,7 +92,9 @@ def with_parameter(role: str, text: str, field: str, value: object) -> str:
     """Return the SPEC `text` with one parameter set, as a sweep does."""
     model, arguments = split_spec(role, text)
     if model.listed:
-        raise InputError(f"{model.name} is a list, with no parameter to set. Vary {role} as a whole")
+        raise InputError(
+            f"{model.name} is a list, with no parameter to set. Vary {role} as a whole"
+        )
     _require_field(model, field)
     given = _by_field(model, arguments) | {field: str(value)}
     return ":".join([model.name, *(f"{key}={item}" for key, item in given.items())])

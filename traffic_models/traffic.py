@@ -39,6 +39,11 @@ class Stream(IntEnum):
         sequence = np.random.SeedSequence(seed, spawn_key=(replication, int(self), service))
         return np.random.Generator(np.random.PCG64(sequence))
 
+    @classmethod
+    def policy_key(cls, seed: int, replication: int) -> int:
+        """Return the seed of a compiled policy's own random numbers."""
+        return int(cls.POLICY.generator(seed, replication).integers(2**63))
+
 
 class Traffic(ABC):
     """A source of requests, with the scales that turn its integers into the user's units."""

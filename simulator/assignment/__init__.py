@@ -4,5 +4,5 @@
 - `occupancy`: placing and releasing a connection
 - `groups`, `levels`: what the policies are built from
 - `policies`: the table of policies by name
-- `compiler`, `lanes`: Numba's settings and cache, and vector operations
+- `compiler`, `lanes`, `pace`: Numba's settings and cache, vector operations, and time slices
 """

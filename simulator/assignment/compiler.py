@@ -4,20 +4,20 @@ Numba's disk cache is keyed on the one file that holds a kernel, so it misses ed
 kernel calls. Here each kernel's name carries a digest of all the source that it can depend on.
 """
 
-import functools
-import hashlib
 import logging
 import threading
 import types
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from results.version import source_digest
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SOURCES = ("simulator/assignment", "simulator/coloring", "simulator/engine", "traffic_models")
 _log = logging.getLogger("wdmline")
 # Kernels allocate nothing. Without reference counting, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -39,23 +39,11 @@ def bind(function: Function, label: str, **globals_: Any) -> Function:
     return cast(Function, copy)
 
 
-@functools.cache
-def source_digest() -> str:
-    """Return a digest of all the source on which a simulated number can depend."""
-    root = Path(__file__).parents[2]
-    digest = hashlib.sha256()
-    packages = ("simulator/assignment", "simulator/coloring", "simulator/engine", "traffic_models")
-    for package in packages:
-        for path in sorted((root / package).glob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
-
-
 class Kernel:
     """A function that Python calls. It is compiled, or loaded from disk, when first needed."""
 
     def __init__(self, function: Callable[..., Any], label: str, **globals_: Any) -> None:
-        self._function = bind(function, f"{label}_{source_digest()}", **globals_)
+        self._function = bind(function, f"{label}_{source_digest(*_SOURCES)}", **globals_)
         self._label = label
         self._entry: Callable[..., Any] | None = None
         self._lock = threading.Lock()

@@ -71,7 +71,9 @@ def _shift(state: State, channel: int, first: int, last: int, need: int, sign: i
     most_load, most_large = lanes.load(state.load, 0) * 0, lanes.load(state.large, 0) * 0
     for base in range(start, stop, LANES):
         load = lanes.add_between(lanes.load(state.load, base), change, first - base, last - base)
-        large = lanes.add_between(lanes.load(state.large, base), is_large, first - base, last - base)
+        large = lanes.add_between(
+            lanes.load(state.large, base), is_large, first - base, last - base
+        )
         lanes.store(state.load, base, load)
         lanes.store(state.large, base, large)
         most_load, most_large = lanes.maximum(most_load, load), lanes.maximum(most_large, large)

@@ -55,7 +55,9 @@ def find_policy(text: str) -> Policy:
         raise InputError(f"unknown policy {quote(text)}. {suggest(name, [*POLICIES, 'guarded'])}")
     choices = [policy.name for policy in POLICIES.values() if not policy.ladders]
     if colon and inner not in choices:
-        raise InputError(f"guarded takes a greedy policy, not {quote(inner)}. {suggest(inner, choices)}")
+        raise InputError(
+            f"guarded takes a greedy policy, not {quote(inner)}. {suggest(inner, choices)}"
+        )
     greedy = POLICIES[inner or "best-fit"]
     return replace(
         greedy, name=f"guarded:{greedy.name}", ladders=3, guarantee="12 x OPT", guards=greedy

@@ -104,7 +104,7 @@ def new_state(
     counts[0]["units"], counts[0]["key"], counts[0]["hinted"] = units, key, hinted
     counts[0]["limit"], counts[0]["limited"] = limit or limits.CHANNELS + 1, limit is not None
     weight_type = np.dtype(np.int64 if ladders > THIN else np.int32)
-    _require_memory(links * (WIDE * 4 + ladders * LANES * weight_type.itemsize))
+    require_memory(links * (WIDE * 4 + ladders * LANES * weight_type.itemsize))
     routes = links * links if hinted else 0
     return State(
         counts=counts,
@@ -129,7 +129,7 @@ def with_more_channels(state: State) -> State:
     fix = "Offer less traffic, or set --channels"
     limits.require_within(width - 1, limits.CHANNELS, "channels", fix)
     width = padded(min(width * 3 // 2, limits.CHANNELS + 2), WIDE)
-    _require_memory(links * width * 4 + state.weight.nbytes)
+    require_memory(links * width * 4 + state.weight.nbytes)
     units = int(state.counts[0]["units"])
     return state._replace(
         room=widened(state.room, width, units),
@@ -144,7 +144,7 @@ def with_more_levels(state: State) -> State:
     """Return the state with wider level axes. Raises `LimitError` past the limits."""
     rows, width = state.weight.shape
     width = padded(width * 3 // 2)
-    _require_memory(rows * width * state.weight.itemsize + state.room.nbytes)
+    require_memory(rows * width * state.weight.itemsize + state.room.nbytes)
     weight = widened(state.weight, width)
     vectors = np.arange(1, width // LANES + 1)
     sums = np.pad(weight[: len(state.weight_tree), LANES - 1 :: LANES].cumsum(1), ((0, 0), (1, 0)))
@@ -156,6 +156,6 @@ def with_more_levels(state: State) -> State:
     )
 
 
-def _require_memory(size: int) -> None:
+def require_memory(size: int) -> None:
     what = "bytes of channel state (links x channels)"
     limits.require_within(size, limits.STATE_BYTES, what, "Use fewer nodes or less traffic")

@@ -1,0 +1,84 @@
+"""The live connections, and which of them departs next.
+
+Each connection has a slot. A tournament tree over the slots keeps the earliest departure at its
+root. Unlike a heap's, its updates take a fixed number of steps and no branch to mispredict.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.assignment.compiler import inlined
+from topologies import limits
+from traffic_models.clock import FOREVER
+
+SLOT = np.dtype(
+    [
+        ("serial", np.int64),  # the request's position among all that were offered
+        ("tick", np.int64),  # when it arrived
+        ("source", np.int16),
+        ("target", np.int16),
+        ("need", np.int32),  # 0 in a vacant slot
+        ("channel", np.int32),
+        ("service", np.int32),
+    ]
+)
+
+
+class Live(NamedTuple):
+    """With n slots, node 1 is the root, node i has children 2i and 2i + 1, and n + s is slot s."""
+
+    slots: NDArray[Any]  # of SLOT
+    due: NDArray[np.int64]  # [node]: the earliest departure below it
+    winner: NDArray[np.int32]  # [node]: the slot of that departure
+    vacant: NDArray[np.int32]  # item 0 is the number of vacant slots, which follow it as a stack
+
+
+def new_live(old: Live | None = None) -> Live:
+    """Return empty slots, or those of `old`, which are all taken, and as many again."""
+    kept = len(old.slots) if old else 0
+    fix = "Lower --load or --requests, or set --channels"
+    limits.require_within(kept + 1, limits.LIVE_CONNECTIONS, "live connections", fix)
+    size = max(2 * kept, 16)
+    slots = np.zeros(size, SLOT)
+    due, winner = np.full(2 * size, FOREVER), np.arange(-size, size, dtype=np.int32)
+    if old:
+        slots[:kept], due[size : size + kept] = old.slots, old.due[kept:]
+    nodes = size
+    while nodes := nodes // 2:
+        left, right = slice(2 * nodes, 4 * nodes, 2), slice(2 * nodes + 1, 4 * nodes, 2)
+        winner[nodes : 2 * nodes] = np.where(due[right] < due[left], winner[right], winner[left])
+        due[nodes : 2 * nodes] = np.minimum(due[left], due[right])
+    vacant = np.arange(size, -1, -1, dtype=np.int32)
+    vacant[0] = size - kept
+    return Live(slots, due, winner, vacant)
+
+
+@inlined
+def take_slot(live: Live) -> int:
+    slot: int = live.vacant[live.vacant[0]]
+    live.vacant[0] -= 1
+    return slot
+
+
+@inlined
+def vacate(live: Live, slot: int) -> None:
+    live.slots[slot]["need"] = 0
+    live.vacant[0] += 1
+    live.vacant[live.vacant[0]] = slot
+    schedule(live, slot, FOREVER)
+
+
+@inlined
+def schedule(live: Live, slot: int, due: int) -> None:
+    """Set when a slot departs, and replay its matches up to the root."""
+    one = np.uint64(1)  # unsigned indices spare Numba's check for negative ones
+    node = np.uint64(len(live.slots) + slot)
+    live.due[node] = due
+    while node > one:
+        rival_due, rival = live.due[node ^ one], live.winner[node ^ one]
+        slot ^= (slot ^ rival) & ((rival_due - due) >> 63)  # the rival, if it is due earlier
+        due = min(due, rival_due)
+        node >>= one
+        live.due[node], live.winner[node] = due, slot

@@ -1,0 +1,109 @@
+"""The compiled event loop."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.assignment.compiler import Kernel, inlined
+from simulator.assignment.occupancy import place, release
+from simulator.assignment.policies import Policy
+from simulator.assignment.state import MORE_LEVELS, NONE, State
+from simulator.engine.live import Live, schedule, take_slot, vacate
+from simulator.engine.meter import ROWS, Meter, elapse, note_change, note_stay, tally
+from traffic_models.clock import FOREVER
+from traffic_models.traffic import Block
+
+# Why the loop returned.
+DONE, SPENT, NEEDS_ROWS, NEEDS_CHANNELS, NEEDS_SLOTS, NEEDS_LEVELS = range(6)
+
+choose: Any = None  # set in each policy's copy of `advance`: see `compiler.bind`
+
+
+@functools.cache
+def loop_for(policy: Policy) -> Kernel:
+    return Kernel(advance, policy.name, choose=policy.compiled())
+
+
+def advance(
+    state: State,
+    live: Live,
+    meter: Meter,
+    block: Block,
+    outcome: NDArray[np.int32],
+    index: int,
+    stop: int,
+    until: int,
+    budget: int,
+) -> tuple[int, int, int]:
+    """Take at most `budget` events up to the tick `until`, with arrivals `index` to `stop` - 1.
+
+    The loop ends with the last of these arrivals, since it cannot know when the next one comes.
+    Given none, it takes only departures. Each arrival's channel, from 1, goes to `outcome`, and 0
+    when it is blocked. Returns the reason for returning, the next index, and the budget left.
+    """
+    counts, marks = state.counts[0], meter.marks[0]
+    while budget > 0:
+        arrival = block.tick[index] if index < stop else FOREVER
+        now = min(arrival, live.due[1])
+        if now > until or now == FOREVER:
+            return DONE, index, budget
+        if marks["row"] >= ROWS:
+            return NEEDS_ROWS, index, budget
+        elapse(meter, state, now)
+        if live.due[1] <= arrival:
+            _depart(state, live, meter)
+            budget -= 1
+            continue
+
+        if counts["top"] >= len(state.group):
+            return NEEDS_CHANNELS, index, budget
+        first, last = _route(block.source[index], block.target[index])
+        need = block.need[index] + 0  # adding widens to 64 bits, as everywhere else
+        channel, group = choose(state, first, last, need, True)
+        if channel == MORE_LEVELS:
+            return NEEDS_LEVELS, index, budget
+        if channel != NONE:
+            if live.vacant[0] == 0:
+                return NEEDS_SLOTS, index, budget
+            place(state, channel, group, first, last, need)
+            note_change(meter, first, last, need)
+            _admit(live, block, index, channel, marks["serial"])
+            if counts["used"] > marks["peak"]:
+                marks["peak"], marks["peak_tick"] = counts["used"], now
+        tally(meter, first, last, need, block.service[index], channel == NONE)
+        outcome[index] = channel + 1
+        marks["serial"] += 1
+        index += 1
+        budget -= 1
+        if index == stop:
+            return DONE, index, budget
+    return SPENT, index, budget
+
+
+@inlined
+def _route(source: int, target: int) -> tuple[int, int]:
+    return min(source, target) + 0, max(source, target) + 0
+
+
+@inlined
+def _admit(live: Live, block: Block, index: int, channel: int, serial: int) -> None:
+    slot = take_slot(live)
+    held = live.slots[slot]
+    held["serial"], held["tick"], held["channel"] = serial, block.tick[index], channel
+    held["source"], held["target"] = block.source[index], block.target[index]
+    held["need"], held["service"] = block.need[index], block.service[index]
+    if block.hold[index] != FOREVER:
+        schedule(live, slot, block.tick[index] + block.hold[index])
+
+
+@inlined
+def _depart(state: State, live: Live, meter: Meter) -> None:
+    slot = live.winner[1]
+    held = live.slots[slot]
+    first, last = _route(held["source"], held["target"])
+    release(state, held["channel"], first, last, held["need"])
+    note_change(meter, first, last, -held["need"])
+    note_stay(meter, held["channel"], first, last, held["need"], held["tick"])
+    vacate(live, slot)

@@ -1,0 +1,184 @@
+"""The counters: exact integrals over time, in a bounded number of rows.
+
+A row covers a period. At first each change of state starts a new row. When the rows run out,
+neighbors are merged onto a coarser grid of time: sums are added and peaks are kept. Only events
+move the meter, so no result depends on how often the loop is interrupted.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.assignment import lanes
+from simulator.assignment.compiler import inlined
+from simulator.assignment.lanes import LANES
+from simulator.assignment.state import State
+
+ROWS = 2048
+
+PEAKS = ("used", "bound", "small", "large")
+TALLIES = ("requests", "blocked", "asked", "refused")  # the last two are bandwidths
+AREAS = ("used_area", "bound_area", "small_area", "large_area", "carried_area")
+ROW = np.dtype(
+    [(name, np.int64) for name in ("start", *PEAKS)]
+    + [(name, np.float64) for name in TALLIES + AREAS]
+)
+_MARKS = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "start",  # when measuring began
+            "last",  # the integrals run up to here
+            "row",  # the open row
+            "row_end",
+            "width",  # of the grid, in ticks
+            "peak",
+            "peak_tick",
+            "serial",  # requests so far, warm-up included; `Machine.serial` expects it last
+        )
+    ]
+)
+
+
+class Meter(NamedTuple):
+    """Arrays over nodes hold differences: a route adds at one end and subtracts at the other."""
+
+    marks: NDArray[Any]  # one record of _MARKS
+    rows: NDArray[Any]  # of ROW
+    link_area: NDArray[np.float64]  # [row, link]: load x ticks
+    lateness: NDArray[np.float64]  # [node]: change in load x ticks since the open row began
+    channel_area: NDArray[np.float64]  # [channel, node]: need x ticks, of departed connections
+    by_pair: NDArray[np.float64]  # [first x nodes + last, TALLIES]
+    by_bandwidth: NDArray[np.float64]  # [class, TALLIES]
+    by_service: NDArray[np.float64]  # [service, TALLIES]
+    edges: NDArray[np.int32]  # the highest need of each bandwidth class, padded to a vector
+
+
+def new_meter(nodes: int, services: int, edges: NDArray[np.int32], start: int = 0) -> Meter:
+    marks, rows = np.zeros(1, _MARKS), np.zeros(ROWS + 2, ROW)
+    marks["start"] = marks["last"] = marks["peak_tick"] = rows["start"][0] = start
+    marks["width"], marks["row_end"] = 1, start + 1
+    return Meter(
+        marks=marks,
+        rows=rows,
+        link_area=np.zeros((len(rows), nodes - 1)),
+        lateness=np.zeros(nodes),
+        channel_area=np.zeros((0, nodes)),
+        by_pair=np.zeros((nodes * nodes, len(TALLIES))),
+        by_bandwidth=np.zeros((len(edges), len(TALLIES))),
+        by_service=np.zeros((max(services, 1), len(TALLIES))),
+        edges=np.pad(edges, (0, max(LANES - len(edges), 0)), "edge"),
+    )
+
+
+def coarsen(meter: Meter) -> None:
+    """Merge the closed rows onto a grid with at most half as many."""
+    marks = meter.marks[0]
+    count = int(marks["row"])
+    closed = meter.rows[:count]
+    span = int(marks["last"] - marks["start"])
+    marks["width"] = max(2 * marks["width"], span // (ROWS // 2) + 1)
+    firsts = np.flatnonzero(
+        np.diff((closed["start"] - marks["start"]) // marks["width"], prepend=-1)
+    )
+    merged = closed[firsts]
+    for name in PEAKS:
+        merged[name] = np.maximum.reduceat(closed[name], firsts)
+    for name in TALLIES + AREAS:
+        merged[name] = np.add.reduceat(closed[name], firsts)
+    kept = len(merged)
+    meter.link_area[:kept] = np.add.reduceat(meter.link_area[:count], firsts)
+    meter.rows[:kept], meter.rows[kept] = merged, meter.rows[count]
+    meter.rows[kept + 1 :] = 0
+    marks["row"] = kept
+
+
+@inlined
+def elapse(meter: Meter, state: State, tick: int) -> None:
+    """Account for the time up to `tick`, through which the state has not changed."""
+    marks = meter.marks[0]
+    while tick >= marks["row_end"]:
+        # A long calm gets a row of its own, or the peak before it would seem to last.
+        calm = marks["width"] > 1 and tick - marks["row_end"] >= marks["width"]
+        end = marks["row_end"] if calm else tick
+        _integrate(meter, state, end)
+        _next_row(meter, state, end)
+        if calm:
+            marks["row_end"] = tick
+    _integrate(meter, state, tick)
+
+
+@inlined
+def _integrate(meter: Meter, state: State, tick: int) -> None:
+    marks, counts = meter.marks[0], state.counts[0]
+    if tick == marks["last"]:
+        return  # a state between simultaneous events never existed
+    row = meter.rows[marks["row"]]
+    ticks = float(tick - marks["last"])
+    marks["last"] = tick
+    used, bound, large = counts["used"], counts["lower_bound"], counts["used_by_levels"]
+    row["used"], row["bound"] = max(row["used"], used), max(row["bound"], bound)
+    row["small"], row["large"] = max(row["small"], used - large), max(row["large"], large)
+    row["used_area"] += used * ticks
+    row["bound_area"] += bound * ticks
+    row["small_area"] += (used - large) * ticks
+    row["large_area"] += large * ticks
+    row["carried_area"] += counts["carried"] * ticks
+
+
+@inlined
+def _next_row(meter: Meter, state: State, tick: int) -> None:
+    marks = meter.marks[0]
+    ticks = float(tick - meter.rows[marks["row"]]["start"])
+    late = 0.0
+    for link in range(len(state.room)):
+        late += meter.lateness[link]
+        meter.lateness[link] = 0.0
+        meter.link_area[marks["row"], link] = state.load[link] * ticks - late
+    meter.lateness[len(state.room)] = 0.0
+    marks["row"] += 1
+    meter.rows[marks["row"]]["start"] = tick
+    marks["row_end"] = tick + marks["width"] - (tick - marks["start"]) % marks["width"]
+
+
+@inlined
+def note_change(meter: Meter, first: int, last: int, change: int) -> None:
+    """Note that the load on a route changes now."""
+    marks = meter.marks[0]
+    late = change * float(marks["last"] - meter.rows[marks["row"]]["start"])
+    meter.lateness[first] += late
+    meter.lateness[last] -= late
+
+
+@inlined
+def note_stay(meter: Meter, channel: int, first: int, last: int, need: int, since: int) -> None:
+    """Credit a channel with a connection that departs now."""
+    marks = meter.marks[0]
+    area = need * float(marks["last"] - max(since, marks["start"]))
+    meter.channel_area[channel, first] += area
+    meter.channel_area[channel, last] -= area
+
+
+@inlined
+def tally(meter: Meter, first: int, last: int, need: int, service: int, blocked: bool) -> None:
+    """Count a request in the open row, and by pair, bandwidth class and service."""
+    row = meter.rows[meter.marks[0]["row"]]
+    row["requests"] += 1
+    row["asked"] += need
+    if blocked:
+        row["blocked"] += 1
+        row["refused"] += need
+    size = LANES - lanes.count_bits(lanes.at_least(lanes.load(meter.edges, 0), need))
+    _count(meter.by_pair, first * len(meter.lateness) + last, need, blocked)
+    _count(meter.by_bandwidth, size, need, blocked)
+    _count(meter.by_service, service, need, blocked)
+
+
+@inlined
+def _count(table: NDArray[np.float64], key: int, need: int, blocked: bool) -> None:
+    table[key, 0] += 1
+    table[key, 2] += need
+    if blocked:
+        table[key, 1] += 1
+        table[key, 3] += need

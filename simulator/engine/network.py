@@ -1,0 +1,241 @@
+"""The network as one SimPy process.
+
+On waking it hands the compiled loop every event up to the next event of anyone else, and then
+sleeps until its own next one. With a hook or a Python policy it takes one event at a time.
+"""
+
+from collections.abc import Callable, Generator
+from typing import Any
+
+import numpy as np
+import simpy
+from numpy.typing import NDArray
+
+from results.measurement import Measurement
+from simulator.engine.custom import Channels, Request, checked_choice, request_maker
+from simulator.engine.feed import Feed
+from simulator.engine.machine import NO_OUTCOME, NO_REQUESTS, Machine
+from simulator.engine.readout import read_out
+from simulator.engine.request_log import RequestLog
+from simulator.engine.setup import Setup
+from topologies.errors import InputError, PolicyError
+from traffic_models.clock import FOREVER
+from traffic_models.trace import Trace
+from traffic_models.traffic import Block
+
+_ALL = 2**62  # as a budget of events
+
+
+class Network:
+    """One replication. `progress` gets the requests done since its last call, and may raise."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        replication: int = 0,
+        *,
+        env: simpy.Environment | None = None,
+        traffic: bool = True,
+        log: RequestLog | None = None,
+        progress: Callable[[int], None] | None = None,
+    ) -> None:
+        self.setup = setup
+        self._clock = setup.traffic.clock
+        start = self._clock.time(0)
+        self.env = simpy.Environment(start) if env is None else env
+        if self.env.now > start:
+            raise InputError(
+                f"the traffic starts at {start:g}, but env.now is already {self.env.now:g}"
+            )
+        self.machine = Machine(setup, replication)
+        self.channels = Channels(self.machine, setup)
+        self.on_arrival: list[Callable[[Request, int | None], object]] = []
+        self.on_block: list[Callable[[Request], object]] = []
+        self.on_departure: list[Callable[[Request, int], object]] = []
+
+        blocks = setup.traffic.blocks(setup.seed, replication) if traffic else iter(())
+        self._feed = Feed(blocks, setup.warmup, setup.until)
+        self._replays = traffic and isinstance(setup.traffic, Trace)
+        self._log, self.progress, self._reported = log, progress, 0
+        self._request = request_maker(setup)
+        self._stepping = setup.custom_policy is not None
+        self._begun = self._offered = False
+        self._warming = setup.warmup > 0
+        self._busy = False  # in a hook, where the state is already that of the moment
+        self._choosing = False
+        self._now = 0  # the tick of the hook that is running
+        self._process: simpy.Process | None = None
+
+    def start(self, requests: int | None) -> simpy.Process:
+        """Start the process, or resume a finished one, to go on until `requests` are counted."""
+        self._feed.set_limit(requests)
+        self._process = self.env.process(self._run())
+        return self._process
+
+    def run(self, requests: int | None) -> Measurement:
+        self.env.run(self.start(requests))
+        return self.measure()
+
+    def measure(self) -> Measurement:
+        feed = self._feed
+        whole = (feed.block, feed.outcome) if self._replays and not self._offered else None
+        return read_out(self.machine, self.setup, self._end(), whole)
+
+    def catch_up(self) -> None:
+        """Take the events up to `env.now`, which another process may have reached first."""
+        if not self._busy and self._process and self._process.is_alive:
+            self._advance(self._clock.tick(self.env.now))
+
+    def offer(self, hold: int, source: int, target: int, need: int, service: int) -> int | None:
+        """Take one more request now. Returns its channel, or None when it is blocked."""
+        if self._choosing:
+            raise PolicyError("a policy cannot offer requests while it chooses a channel")
+        self.catch_up()
+        now = self._now if self._busy else self._clock.tick(self.env.now)
+        if not self._process or not self._process.is_alive or now < 0:
+            raise InputError(f"at time {self.env.now:g} the run has ended, or not yet begun")
+        self._offered = True
+        row = (now, hold, source, target, need, service)
+        block = Block._make(np.array([v], c.dtype) for v, c in zip(row, NO_REQUESTS, strict=True))
+        was_busy, self._busy = self._busy, True
+        try:
+            self._depart_singly(now)
+            channel = self._arrive(block, np.zeros(1, np.int32), 0, row)
+        finally:
+            self._busy = was_busy
+        self._rouse()
+        return channel
+
+    def hook(self, hooks: list[Any], hook: Any) -> None:
+        """Add a hook to one of the lists. It sees the events after `env.now`, or all at the start."""
+        if self._begun:
+            self.catch_up()
+        hooks.append(hook)
+        self._stepping = True
+        self._rouse()
+
+    def _rouse(self) -> None:
+        """Have the process work out its next event again."""
+        process = self._process
+        if process and process.is_alive and self._begun and self.env.active_process is not process:
+            process.interrupt()
+
+    def _run(self) -> Generator[simpy.Event, Any, None]:
+        env, clock = self.env, self._clock
+        ending = False
+        wake = 0  # even a wait of no time lets the processes that start now go first
+        while True:
+            try:
+                yield env.timeout(max(clock.time(wake) - env.now, 0))
+            except simpy.Interrupt:
+                wake = max(clock.tick(env.now), 0)
+            self._begun = True
+            alone = not self._stepping and env.peek() > env.now
+            self._advance(max(wake, clock.tick(env.peek())) if alone else wake)
+            now, wake = wake, self._next_wake()
+            if wake == FOREVER:
+                wake = self._end()
+                # Others who act at the last instant, with an offer perhaps, still belong to the run.
+                if wake <= now and (ending or env.peek() > env.now):
+                    break
+            ending = wake <= now
+        self._report(self._feed.index)
+
+    def _next_wake(self) -> int:
+        arrival = self._feed.next_tick()
+        # Unless a hook waits for them, departures are taken with the next arrival, or on demand.
+        if arrival == FOREVER or self.on_departure:
+            departure = self.machine.next_departure
+            if departure <= (arrival if arrival != FOREVER else self._last_departure()):
+                return departure
+        return arrival
+
+    def _last_departure(self) -> int:
+        """Return the tick up to which connections still depart once no request is left."""
+        return FOREVER - 1 if self._replays and self.setup.until is None else self._end()
+
+    def _end(self) -> int:
+        """Return when the run ends, given that no request is left."""
+        last = int(self.machine.meter.marks[0]["last"])
+        if self.setup.until is None or (self._feed.is_full and not self._replays):
+            return last
+        return self.setup.until
+
+    def _advance(self, until: int) -> None:
+        """Take all events up to the tick `until`."""
+        self._busy = True
+        try:
+            if self._warming and until >= self.setup.warmup:
+                self._take(self.setup.warmup - 1)
+                self.machine.restart_meter(self.setup.warmup)
+                self._warming = False
+            self._take(until)
+        finally:
+            self._busy = False
+
+    def _take(self, until: int) -> None:
+        feed, machine = self._feed, self.machine
+        while (arrival := feed.next_tick()) <= until and arrival != FOREVER:
+            start = feed.index
+            if self._stepping:
+                self._depart_singly(arrival)
+                row = feed.row()
+                feed.index += 1
+                self._arrive(feed.block, feed.outcome, start, row)
+                if not start % 256:
+                    self._report(feed.index)
+                continue
+            machine.take_all(feed.block, feed.outcome, start, feed.stop, until, self._report)
+            if self._log:
+                self._log.write(feed.block, feed.outcome, start, feed.index)
+        if arrival == FOREVER:
+            until = min(until, self._last_departure())
+        if machine.next_departure <= until:
+            self._depart_singly(until)
+            machine.take_all(
+                NO_REQUESTS, NO_OUTCOME, 0, 0, until, lambda _: self._report(feed.index)
+            )
+
+    def _report(self, index: int) -> None:
+        self._feed.index = index
+        if self.progress:
+            counted = self._feed.counted
+            self.progress(counted - self._reported)
+            self._reported = counted
+
+    def _arrive(
+        self, block: Block, outcome: NDArray[np.int32], index: int, row: tuple[int, ...]
+    ) -> int | None:
+        machine, now = self.machine, row[0]
+        request = self._request(machine.serial, *row)
+        self._now = now
+        if self.setup.custom_policy:
+            machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, _ALL)
+            self._choosing = True
+            try:
+                choice = self.setup.custom_policy(request, self.channels)
+            finally:
+                self._choosing = False
+            machine.counts["given"] = checked_choice(choice, request, row[4], machine, self.setup)
+        machine.take(block, outcome, index, index + 1, now, _ALL)
+        if self._log:
+            self._log.write(block, outcome, index, index + 1)
+        channel = outcome.item(index) or None
+        for arrival_hook in self.on_arrival:
+            arrival_hook(request, channel)
+        if channel is None:
+            for block_hook in self.on_block:
+                block_hook(request)
+        return channel
+
+    def _depart_singly(self, until: int) -> None:
+        """Take the departures up to `until` one by one, if any hook waits for them."""
+        machine = self.machine
+        while self.on_departure and (now := machine.next_departure) <= until and now != FOREVER:
+            slot = machine.live.slots[machine.live.winner[1]]
+            serial, tick, source, target, need, channel, service = slot.item()
+            machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, 1)
+            self._now = now
+            request = self._request(serial, tick, now - tick, source, target, need, service)
+            for hook in self.on_departure:
+                hook(request, channel + 1)

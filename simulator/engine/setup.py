@@ -1,0 +1,44 @@
+"""A scenario, resolved to what the engine needs. It holds no open file, so it can travel."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from results.context import Context
+from simulator.assignment.policies import Policy
+from topologies.channel_plan import ChannelPlan
+from topologies.line import Line
+from traffic_models.quantities import Capacity
+from traffic_models.traffic import Traffic
+
+
+@dataclass(frozen=True)
+class Setup:
+    line: Line
+    plan: ChannelPlan
+    capacity: Capacity
+    traffic: Traffic
+    policy: Policy
+    custom_policy: Callable[..., Any] | None  # written in Python; `policy` is then GIVEN
+    seed: int
+    replications: int
+    warmup: int  # in ticks
+    requests: int | None  # counted after the warm-up
+    until: int | None  # in ticks
+    precision: float | None
+    max_requests: int  # the cap for `precision`, over all replications
+    expected_requests: int  # in one replication, for the progress bar
+    context: Context  # what the result says about the scenario
+
+    def without_traffic(self) -> "Setup":
+        """Return the setup for the user's requests alone: no warm-up and no steady state."""
+        scenario = self.context.scenario | {"warmup": 0.0}
+        context = replace(self.context, scenario=scenario, warnings=(), load=None, rate=None)
+        return replace(self, warmup=0, context=replace(context, memory=None, guarantee=None))
+
+
+class HasSetup(Protocol):
+    """A `Scenario`, which lives a layer above the engine."""
+
+    @property
+    def _setup(self) -> Setup: ...
