@@ -1,0 +1,89 @@
+"""Coloring intervals in their given order, with the policies that the engine uses."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.assignment.compiler import Kernel
+from simulator.assignment.occupancy import place
+from simulator.assignment.pace import Pace
+from simulator.assignment.policies import Policy
+from simulator.assignment.state import (
+    MORE_LEVELS,
+    State,
+    new_state,
+    with_more_channels,
+    with_more_levels,
+)
+from simulator.coloring.intervals import Instance
+from topologies import limits
+from traffic_models.traffic import Stream
+
+Integers = NDArray[np.int64]
+
+choose: Any = None  # set in each policy's copy of `paint`: see `compiler.bind`
+
+
+def paint(
+    state: State,
+    first: Integers,
+    last: Integers,
+    need: Integers,
+    colors: Integers,
+    start: int,
+    stop: int,
+) -> int:
+    """Color the intervals `start` to `stop` - 1. Returns early, with the next, if `state` is full."""
+    for index in range(start, stop):
+        if state.counts[0]["top"] >= len(state.group):
+            return index
+        channel, group = choose(state, first[index], last[index], need[index], True)
+        if channel == MORE_LEVELS:
+            return index
+        place(state, channel, group, first[index], last[index], need[index])
+        colors[index] = channel + 1
+    return stop
+
+
+@functools.cache
+def painter_for(policy: Policy) -> Kernel:
+    return Kernel(paint, policy.name, choose=policy.compiled())
+
+
+def empty_state(policy: Policy, links: int, units: int, seed: int, permanent: bool) -> State:
+    key = Stream.policy_key(seed, 0)
+    return new_state(links, units, policy.ladders, limit=None, permanent=permanent, key=key)
+
+
+def grown(state: State) -> State:
+    """Return the state with more of what `paint` ran out of."""
+    full = state.counts[0]["top"] >= len(state.group)
+    return with_more_channels(state) if full else with_more_levels(state)
+
+
+def require_short_enough(policy: Policy, links: int) -> None:
+    if policy.name.endswith("least-loss"):
+        fix = "It weighs every route between them. Use best-fit"
+        limits.require_within(links + 1, limits.LEAST_LOSS_POINTS, "end points for least-loss", fix)
+
+
+def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:
+    """Return each interval's color, from 1."""
+    require_short_enough(policy, instance.links)
+    if not policy.whole_line:
+        instance = instance.on_cliques()
+    state = empty_state(policy, instance.links, instance.units, seed, permanent=True)
+    colors = np.zeros(len(instance.need), np.int64)
+    arrays = [*map(np.array, (instance.first, instance.last, instance.need)), colors]
+    kernel = painter_for(policy).prepare(state, *arrays, 0, 0)
+    pace, index = Pace(), 0
+    while index < len(colors):
+        stop = min(index + pace.begin(), len(colors))
+        index = kernel(state, *arrays, index, stop)
+        if index < stop:
+            state = grown(state)
+        else:
+            pace.end()
+    return colors
