@@ -1,0 +1,69 @@
+"""A discrete-event simulator for WDM and SDM line networks.
+
+- `cli`: flags in, tables out
+- `studies`: replications, comparisons, sweeps and capacity planning
+- `inputs`: the scenario, and every reader of users' files
+- `engine`: the SimPy process, the compiled event loop and the counters
+- `coloring`: intervals with no clock, online and offline
+- `assignment`: channel state and the policies
+
+Each imports only from those below it. Names load on first use, so that `--help` is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from results.version import VERSION
+
+if TYPE_CHECKING:
+    from simulator.coloring.incremental import OnlineColoring
+    from simulator.engine.custom import Channels, Request
+    from simulator.engine.simulation import Simulation
+    from simulator.inputs.scenario import Scenario
+    from simulator.studies.colorings import color
+    from simulator.studies.comparison import compare
+    from simulator.studies.planning import plan
+    from simulator.studies.runs import simulate
+    from simulator.studies.sweeps import sweep
+    from topologies.errors import InputError, OutputError, PolicyError, WdmlineError
+
+__version__ = VERSION
+__all__ = [
+    "Channels",
+    "InputError",
+    "OnlineColoring",
+    "OutputError",
+    "PolicyError",
+    "Request",
+    "Scenario",
+    "Simulation",
+    "WdmlineError",
+    "color",
+    "compare",
+    "plan",
+    "simulate",
+    "sweep",
+]
+
+_HOMES = {
+    "Channels": "simulator.engine.custom",
+    "OnlineColoring": "simulator.coloring.incremental",
+    "Request": "simulator.engine.custom",
+    "Scenario": "simulator.inputs.scenario",
+    "Simulation": "simulator.engine.simulation",
+    "color": "simulator.studies.colorings",
+    "compare": "simulator.studies.comparison",
+    "plan": "simulator.studies.planning",
+    "simulate": "simulator.studies.runs",
+    "sweep": "simulator.studies.sweeps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'simulator' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES.get(name, "topologies.errors")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

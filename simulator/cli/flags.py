@@ -1,0 +1,92 @@
+"""The scenario's fields, and the options of the output, as flags."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simulator.inputs.declaration import Values
+from simulator.inputs.fields import flag
+
+Command = Callable[..., None]
+
+
+def option(name: str, metavar: str, help: str) -> Any:
+    """Return a flag that takes text: the library checks and converts every value."""
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+def switch(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
+
+
+@dataclass(frozen=True)
+class Output:
+    out: Annotated[Path | None, option("--out", "DIR", "Where to write; by default in runs/.")] = (
+        None
+    )
+    force: Annotated[bool, switch("--force", "Replace the result that is in --out.")] = False
+    json: Annotated[bool, switch("--json", "Print the summary as JSON.")] = False
+    no_plots: Annotated[bool, switch("--no-plots", "Skip the pictures and the report.")] = False
+    format: Annotated[
+        str, option("--format", "png,svg,pdf", "Of the pictures; png if not set.")
+    ] = "png"
+    log_requests: Annotated[
+        bool, switch("--log-requests", "run, compare: write every request.")
+    ] = False
+    quiet: Annotated[
+        bool, switch("--quiet", "No progress and no notices; warnings still show.")
+    ] = False
+
+    @property
+    def formats(self) -> list[str]:
+        return [] if self.no_plots else [name.strip().lower() for name in self.format.split(",")]
+
+
+def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, annotation=annotation, default=default)
+
+
+def _scenario_flag(key: str) -> inspect.Parameter:
+    field = Values.model_fields[key]
+    default = f"{field.default:g}" if isinstance(field.default, int | float) else field.default
+    help = f"{field.description}{'' if default is None else f'  [default: {default}]'}"
+    kind = tuple[str, str] | None if key == "between" else str | None
+    return _parameter(key, Annotated[kind, option(flag(key), field.title or "", help)])
+
+
+def with_flags(
+    scenario: Collection[str] | None = None, output: Collection[str] | None = None
+) -> Callable[[Command], Command]:
+    """Turn a command's first two parameters into flags: all of them, or the named ones.
+
+    The command gets the scenario values that were given, and an `Output`.
+    """
+    declared = [key for key, field in Values.model_fields.items() if field.description]
+    keys = [key for key in declared if scenario is None or key in scenario]
+    options = [field for field in fields(Output) if output is None or field.name in output]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> None:
+            values = {key: value for key in keys if (value := given.pop(key)) is not None}
+            command(
+                values, Output(**{field.name: given.pop(field.name) for field in options}), **given
+            )
+
+        own = list(inspect.signature(command).parameters.values())[2:]
+        parameters = [
+            *(parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own),
+            *map(_scenario_flag, keys),
+            *(_parameter(field.name, field.type, field.default) for field in options),
+        ]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapper
+
+    return decorate

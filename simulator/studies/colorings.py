@@ -1,0 +1,142 @@
+"""Intervals in, a `Coloring` out."""
+
+import os
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from results.csv_tables import make_table
+from results.kinds import Coloring
+from results.version import FORMAT, VERSION
+from simulator.assignment.policies import find_policy
+from simulator.coloring.bounds import simple_bound
+from simulator.coloring.intervals import Instance
+from simulator.coloring.online import color_online
+from simulator.inputs import fields
+from simulator.inputs.declaration import Values
+from simulator.inputs.intervals import IntervalFile, read_intervals
+from simulator.inputs.reading import blaming
+from simulator.inputs.resolve import reading_for
+from topologies.errors import InputError
+from traffic_models.grid import Grid
+from traffic_models.quantities import Capacity
+
+_FILE_OPTIONS = {"decimal", "date_order", "encoding", "sheet"}
+
+
+def color(
+    intervals: Iterable[Any] | str | os.PathLike[str],
+    policy: str = "adamy-erlebach",
+    *,
+    capacity: float | str | None = None,
+    closed: bool = False,
+    time_limit: float | str = 5.0,
+    seed: int | str = 1,
+    **file_options: str | None,
+) -> Coloring:
+    """Color (start, end, bandwidth) intervals in their given order, or those of a file.
+
+    They are half-open, or `closed` as in the paper. The policy "offline" sees them all first and
+    looks for the optimum for `time_limit` seconds. `file_options` are `decimal`, `date_order`,
+    `encoding` and `sheet`.
+    """
+    if unknown := file_options.keys() - _FILE_OPTIONS:
+        raise TypeError(f"color() got an unexpected keyword argument {min(unknown)!r}")
+    values = Values(capacity=capacity, seed=seed, **file_options)
+    with blaming("--time-limit"):
+        seconds = fields.between(0, 1e6, inclusive=True)(time_limit)
+    with blaming("--policy"):
+        if not isinstance(policy, str):
+            raise InputError("color takes the name of a policy")
+        online = None if policy.strip().lower() == "offline" else find_policy(policy)
+    reading = reading_for(values, {})
+    if isinstance(intervals, str | os.PathLike):
+        given = read_intervals(reading, Path(intervals), Capacity.parse(capacity), closed)
+    else:
+        given = _from_rows(intervals, Capacity.parse(capacity))
+
+    grid = Grid.fitting(given.capacity.value, given.bandwidths)
+    instance = Instance.ranked(
+        given.starts, given.ends, grid.to_units(given.bandwidths), grid.units, closed
+    )
+    if not len(instance.need):
+        colors, bound = np.zeros(0, np.int64), 0
+    elif online:
+        colors, bound = color_online(instance, online, values.seed), simple_bound(instance)
+    else:
+        from simulator.coloring.offline import color_offline
+
+        colors, bound = color_offline(instance, seconds)
+    count = int(colors.max(initial=0))
+    options: dict[str, Any] = {"policy": online.name if online else "offline"}
+    options["capacity"] = None if given.capacity.exponent is None else given.capacity.stored()
+    options |= {"closed": closed, "time_limit": seconds, "seed": values.seed, **file_options}
+    summary = {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": "color",
+        "options": options,
+        "inputs": reading.digests,
+        "intervals": len(colors),
+        "capacity": given.capacity.value,
+        "colors": count,
+        "lower_bound": bound,
+        "optimal": count == bound,
+        "guarantee": online and online.guarantee,
+        "warnings": reading.warnings,
+    }
+    columns = {"start": _stored(given.starts), "end": _stored(given.ends)}
+    table = make_table(columns | {"bandwidth": given.bandwidths, "color": colors})
+    return Coloring(summary, {"assignment": table})
+
+
+def _from_rows(intervals: Any, capacity: Capacity) -> IntervalFile:
+    if hasattr(intervals, "itertuples"):
+        intervals = intervals[["start", "end", "bandwidth"]].itertuples(index=False)
+    try:
+        if isinstance(intervals, np.ndarray) and intervals.ndim == 2 and intervals.dtype != object:
+            starts, ends, amounts = intervals.T
+        else:
+            starts, ends, amounts = list(zip(*intervals, strict=True)) or [(), (), ()]
+            starts, ends = _points([*starts, *ends]).reshape(2, -1)
+            amounts = [capacity.bandwidth(a) if isinstance(a, str) else a for a in amounts]
+        bandwidths = np.asarray(amounts, dtype=np.float64)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"each interval must be (start, end, bandwidth): {error}") from None
+    for index in np.flatnonzero(~((bandwidths > 0) & (bandwidths <= capacity.value)))[:1]:
+        with blaming(f"interval {index + 1}"):
+            capacity.require_fits(bandwidths[index])
+    return IntervalFile(starts, ends, bandwidths, capacity)
+
+
+def _points(points: list[Any]) -> NDArray[Any]:
+    """Return end points as an array in which none loses a digit."""
+    kinds = set(map(type, points))
+    if any(issubclass(kind, str | bytes) for kind in kinds):
+        raise InputError("end points must be numbers or date-times, not text")
+    if all(issubclass(kind, float | Integral) for kind in kinds):
+        array = np.array(points)
+        if array.dtype.kind == "i" or (
+            array.dtype.kind == "f" and not (np.abs(array) > 2**53).any()
+        ):
+            return array
+    return np.array(points, dtype=object)
+
+
+def _stored(points: NDArray[Any]) -> NDArray[Any]:
+    """Return end points as numbers, or as text when they are dates."""
+    if points.dtype.kind == "M":
+        whole = (points == points.astype("M8[s]")).all()
+        return np.datetime_as_string(points, unit="s" if whole else None).astype(object)  # type: ignore[arg-type]
+    if points.dtype != object:
+        return points
+    if not isinstance(points[0], Real | Decimal):
+        return np.array([str(point).replace(" ", "T") for point in points], dtype=object)
+    return points.astype(np.float64)

@@ -1,0 +1,172 @@
+"""Several policies on identical traffic."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from results import run_tables, statistics
+from results.csv_tables import Table, make_table, table_of
+from results.estimates import Estimates
+from results.kinds import Comparison
+from results.summarize import flat_metrics, summarize
+from simulator.assignment.policies import POLICIES
+from simulator.coloring.intervals import Instance
+from simulator.engine.feed import Feed
+from simulator.engine.setup import Setup
+from simulator.inputs import fields
+from simulator.inputs.reading import blaming
+from simulator.inputs.scenario import Scenario
+from simulator.studies.parallel import Progress, in_order
+from simulator.studies.runs import measure
+from topologies.errors import InputError
+from traffic_models.clock import FOREVER
+
+DEFAULT_POLICIES = ("adamy-erlebach", "first-fit", "best-fit", "least-loss")
+_MOST_OPTIMIZED = 5  # replications, which share the time limit
+
+
+def compare(
+    scenario: Scenario,
+    policies: Sequence[Any] | Mapping[str, Any] = DEFAULT_POLICIES,
+    *,
+    time_limit: float | str = 5.0,
+    log_requests: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Run each policy on the scenario's traffic. Differences are paired, against the first.
+
+    On permanent traffic with unlimited channels, up to `time_limit` seconds go to the offline
+    optimum. `log_requests` is a folder for each policy's `requests-NAME.csv`.
+    """
+    if scenario.precision:
+        raise InputError("--precision would give each policy its own traffic. Set --requests")
+    with blaming("--time-limit"):
+        time_limit = fields.between(0, 1e6, inclusive=True)(time_limit)
+    setups = {name: own._setup for name, own in by_policy(scenario, policies).items()}
+
+    def task(name: str, pulse: Progress | None) -> Estimates:
+        file = f"requests-{''.join(c if c.isalnum() else '-' for c in name)}.csv"
+        log = Path(log_requests, file) if log_requests else None
+        return measure(setups[name], scenario.jobs if len(setups) == 1 else 1, pulse, log)
+
+    runs = dict(zip(setups, in_order(task, list(setups), scenario.jobs, progress), strict=True))
+    summaries = {name: summarize(run) for name, run in runs.items()}
+    baseline, setup = next(iter(runs)), scenario._setup
+    differences = {name: _paired(run, runs[baseline]) for name, run in runs.items()}
+    optimum = None
+    if setup.traffic.permanent and not setup.plan.installed and runs[baseline].requests:
+        optimum = _optimum(setup, runs, time_limit)
+    summary = setup.context.heading("compare") | {
+        "options": {"policies": list(runs), "time_limit": time_limit},
+        "policies": summaries,
+        "baseline": baseline,
+        "differences": differences,
+        "optimum": optimum,
+        "warnings": list(dict.fromkeys(w for s in summaries.values() for w in s["warnings"])),
+    }
+    rows = [_row(name, summaries[name], differences[name], optimum) for name in runs]
+    return Comparison(summary, {"compare": table_of(rows), "timeline": _timelines(runs)})
+
+
+def by_policy(
+    scenario: Scenario, policies: Sequence[Any] | Mapping[str, Any]
+) -> dict[str, Scenario]:
+    """Return the scenario under each policy. Text may list names with commas, or be `all`."""
+    if isinstance(policies, str):
+        names = [name.strip() for name in policies.split(",")]
+        policies = [*POLICIES, "guarded"] if names == ["all"] else names
+    if not isinstance(policies, Mapping):
+        names = [
+            p if isinstance(p, str) else getattr(p, "__name__", type(p).__name__) for p in policies
+        ]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"--policies: {twice[0]} is listed twice")
+        policies = dict(zip(names, policies, strict=True))
+    if not policies:
+        raise InputError("--policies: name at least one policy")
+    try:
+        return {name: scenario.replace(policy=policy) for name, policy in policies.items()}
+    except InputError as error:
+        raise InputError(str(error).replace("--policy:", "--policies:")) from None
+
+
+def _paired(run: Estimates, baseline: Estimates) -> dict[str, statistics.Estimate]:
+    """Return differences whose intervals are free of the noise that the shared traffic causes."""
+    differences = {}
+    for metric in ("channels_used", "blocking"):
+        ours, theirs = run.residuals(metric), baseline.residuals(metric)
+        errors = None if ours is None or theirs is None else ours - theirs
+        differences[metric] = statistics.around(run.mean(metric) - baseline.mean(metric), errors)
+    ours_end, theirs_end = (r.measurement.totals["final_used"] for r in (run, baseline))
+    gaps = (ours_end - theirs_end).astype(np.float64)
+    varies = len(gaps) > 1 and run.batches is not None
+    differences["final_channels"] = statistics.around(float(gaps.mean()), gaps if varies else None)
+    return differences
+
+
+def _optimum(setup: Setup, runs: dict[str, Estimates], time_limit: float) -> dict[str, Any]:
+    """Bracket the mean optimum of the first replications, and each policy's ratio to it."""
+    from simulator.coloring.offline import color_offline
+
+    count = min(setup.replications, _MOST_OPTIMIZED)
+    used = {name: run.measurement.totals["final_used"][:count] for name, run in runs.items()}
+    low = high = 0
+    for number in range(count):
+        if len((instance := _instance(setup, number)).need):
+            colors, bound = color_offline(instance, time_limit / count)
+            low += bound
+            high += int(min(colors.max(), *(channels[number] for channels in used.values())))
+    ratios = {
+        name: {
+            "low": statistics.ratio(total.sum(), high),
+            "high": statistics.ratio(total.sum(), low),
+        }
+        for name, total in used.items()
+    }
+    bracket = {"low": low / count, "high": high / count, "optimal": low == high}
+    return bracket | {"replications": count, "ratios": ratios}
+
+
+def _instance(setup: Setup, replication: int) -> Instance:
+    feed = Feed(setup.traffic.blocks(setup.seed, replication), 0, setup.until)
+    feed.set_limit(setup.requests)
+    parts = [np.zeros((3, 0), np.int64)]
+    while feed.next_tick() != FOREVER:
+        block = feed.block
+        parts.append(np.stack([block.source, block.target, block.need])[:, : feed.stop])
+        feed.index = feed.stop
+    source, target, need = np.concatenate(parts, axis=1)
+    return Instance(
+        np.minimum(source, target), np.maximum(source, target), need, setup.traffic.grid.units
+    )
+
+
+def _row(
+    name: str, summary: dict[str, Any], differences: dict[str, Any], optimum: Any
+) -> dict[str, Any]:
+    key = "final" if summary["traffic"]["permanent"] else "mean"
+    ratio = statistics.ratio(summary["channels_used"][key], summary["lower_bound"][key])
+    row = {"policy": name} | flat_metrics(summary) | {"ratio_to_lower_bound": ratio}
+    for metric, estimate in differences.items():
+        row |= {f"{metric}_difference_{end}": value for end, value in estimate.items()}
+    if optimum:
+        row |= {f"ratio_to_optimum_{end}": value for end, value in optimum["ratios"][name].items()}
+    return row
+
+
+def _timelines(runs: dict[str, Estimates]) -> Table:
+    lines = {name: run_tables.timeline(run) for name, run in runs.items()}
+    shared = (
+        "time",
+        "channels_used",
+        "lower_bound",
+        "channels_used_mean",
+        "lower_bound_mean",
+        "duration",
+    )
+    names = np.repeat(np.array(list(lines), dtype=object), [len(line) for line in lines.values()])
+    columns = {key: np.concatenate([line[key] for line in lines.values()]) for key in shared}
+    return make_table({"policy": names} | columns)

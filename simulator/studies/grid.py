@@ -1,0 +1,206 @@
+"""The points of a sweep: which values vary, and the scenario at each combination."""
+
+import copy
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from results.context import Context
+from simulator.engine.setup import Setup
+from simulator.inputs.declaration import ServiceClass, Values, overridden
+from simulator.inputs.reading import blaming
+from simulator.inputs.resolve import as_json
+from simulator.inputs.scenario import Scenario
+from topologies import limits
+from topologies.errors import InputError, quote, suggest
+from traffic_models.model import Model
+from traffic_models.quantities import parse_number
+from traffic_models.spec import MODELS, with_parameter
+
+
+@dataclass(frozen=True)
+class Point:
+    changes: dict[str, Any]
+    values: dict[str, Any]  # the changes, as JSON
+    key: str = ""  # a digest of all that decides its result
+    error: str | None = None  # why it has no scenario
+    reusable: bool = False  # False when a Python object, which no digest covers, is part of it
+
+
+def parse_vary(texts: Iterable[str]) -> dict[str, str]:
+    """Read `--vary key=values` flags."""
+    vary = {}
+    for text in texts:
+        key, sign, values = text.partition("=")
+        if not sign or key.strip() in vary:
+            raise InputError(
+                f"--vary {quote(text)}: give each key once, as key=a,b,c or key=start:stop:step"
+            )
+        vary[key.strip()] = values
+    return vary
+
+
+def _as_number(text: str) -> float | str:
+    try:
+        value = parse_number(text) if text[-1:] != "%" else None
+    except InputError:
+        value = None
+    if value is None:
+        return text
+    return (
+        int(text)
+        if text.isdigit()
+        else int(value)
+        if value.is_integer() and abs(value) < 1e15
+        else value
+    )
+
+
+def _expand(given: Any) -> list[Any]:
+    """Return the values of `a,b,c`, of `start:stop:step` with its stop, or of any iterable."""
+    if not isinstance(given, str):
+        if not isinstance(given, Iterable):
+            raise InputError("it needs a list of values")
+        values = list(itertools.islice(given, limits.SWEEP_POINTS + 1))
+        return [value.item() if hasattr(value, "item") else value for value in values]
+    values = []
+    for item in (item.strip() for item in given.split(",")):
+        parts = [_as_number(part.strip()) for part in item.split(":")]
+        if not item:
+            raise InputError("a value is empty")
+        if len(parts) == 1 or isinstance(parts[0], str):
+            values.append(_as_number(item))
+            continue
+        if len(parts) != 3 or any(isinstance(part, str) for part in parts):
+            raise InputError(f"a range is start:stop:step, not {quote(item)}")
+        start, stop, step = (Decimal(str(part)) for part in parts)
+        if not step or (stop - start) / step < 0:
+            raise InputError(f"the step of {quote(item)} never leads from its start to its stop")
+        count = math.floor((stop - start) / step) + 1
+        limits.require_within(count, limits.SWEEP_POINTS, "sweep points")
+        values += [_as_number(str(start + index * step)) for index in range(count)]
+    return values
+
+
+def _with_value(given: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """Set `load`, `holding.mean`, `classes.gold.load` or `classes.gold.holding.mean`."""
+    scope, rest, known = given, key, list(Values.model_fields)
+    name = None
+    if key.startswith("classes."):
+        classes = given.get("classes") or {}
+        name = max((n for n in classes if key.startswith(f"classes.{n}.")), key=len, default=None)
+        if name is None:
+            raise InputError(
+                f"the scenario has no such class. It has: {', '.join(classes) or 'none'}"
+            )
+        scope, rest, known = classes[name], key[len(name) + 9 :], list(ServiceClass.model_fields)
+    field, _, parameter = rest.replace("-", "_").partition(".")
+    if field not in known:
+        raise InputError(f"unknown key {quote(field)}. {suggest(field, known)}")
+    if parameter:
+        if field not in MODELS:
+            raise InputError(f"{field} has no parameters; only {', '.join(MODELS)} have")
+        model = scope.get(field) or given.get(field) or Values.model_fields[field].default
+        spec = model.spec() if isinstance(model, Model) else str(model)
+        value = with_parameter(field, spec, parameter, value)
+    scope = overridden(scope, {field: value})
+    return scope if name is None else given | {"classes": given["classes"] | {name: scope}}
+
+
+class Grid:
+    """All combinations of the varied values, with the last key changing fastest.
+
+    A key or a value that is wrong by itself raises `InputError`. A combination that gives no
+    scenario becomes a failed point, unless all do.
+    """
+
+    def __init__(self, given: Mapping[str, Any], vary: Mapping[str, Any]) -> None:
+        self.base = Values(**given)
+        self._files: dict[Any, Any] = {}
+        if not vary:
+            raise InputError("a sweep needs --vary, such as --vary load=50:150:25")
+        self.vary: dict[str, list[Any]] = {}
+        for key, values in vary.items():
+            with blaming(f"--vary {key}"):
+                self.vary[key] = _expand(values)
+                shown = [json.dumps(_shown(value)) for value in self.vary[key]]
+                if not shown or (len(set(shown)) < len(shown) and "python:" not in "".join(shown)):
+                    raise InputError("it needs values, each given once")
+        limits.require_within(
+            math.prod(map(len, self.vary.values())), limits.SWEEP_POINTS, "sweep points"
+        )
+        if {"load", "rate"} <= self.vary.keys() or {"pairs", "matrix"} <= self.vary.keys():
+            raise InputError(
+                "--vary: load and rate, like pairs and matrix, set the same thing. Vary one"
+            )
+        firsts = {key: values[0] for key, values in self.vary.items()}
+        for key, values in self.vary.items():
+            for value in values:
+                self._checked(firsts | {key: value})
+
+        self.inputs: dict[str, str] = {}
+        self._contexts: list[Context] = []
+        combinations = itertools.product(*self.vary.values())
+        self.points = [self._point(dict(zip(self.vary, c, strict=True))) for c in combinations]
+        if not self._contexts:
+            raise InputError(self.points[0].error)
+        self.context = self._contexts[0]
+        self.digest = _digest([[point.key, point.values] for point in self.points])[:10]
+
+    def setup(self, point: Point) -> Setup:
+        """Build a point's scenario. None is kept, since a large grid of them would fill memory."""
+        setup = self._build(point.changes)
+        if _key(setup.context, point.values) != point.key:
+            raise InputError("an input file changed while the sweep was running")
+        return setup
+
+    def _checked(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        given = copy.copy(self.base._given())
+        # A whole model is set before any parameter of it.
+        for key in sorted(changes, key=lambda key: key.count(".")):
+            with blaming(f"--vary {key}"):
+                given = _with_value(given, key, changes[key])
+                try:
+                    given = Values(**given)._given()
+                except InputError as error:
+                    raise type(error)(str(error).partition(": ")[2]) from None
+        return given
+
+    def _build(self, changes: Mapping[str, Any]) -> Setup:
+        return Scenario(**self._checked(changes), _files=self._files)._setup
+
+    def _point(self, changes: dict[str, Any]) -> Point:
+        values = {key: _shown(value) for key, value in changes.items()}
+        try:
+            context = self._build(changes).context
+        except InputError as error:
+            return Point(changes, values, error=str(error))
+        self.inputs |= context.inputs
+        self._contexts = self._contexts or [context]
+        opaque = '"python:' in json.dumps(context.scenario).replace('"python:scipy.', "")
+        return Point(changes, values, _key(context, values), reusable=not opaque)
+
+
+def _shown(value: Any) -> float | str | None:
+    shown = as_json(value)
+    if (
+        shown is None
+        or isinstance(shown, str)
+        or (isinstance(shown, int | float) and math.isfinite(shown))
+    ):
+        return shown
+    return json.dumps(shown) if isinstance(shown, list | dict) else str(shown)
+
+
+def _key(context: Context, values: dict[str, Any]) -> str:
+    line = [context.line.names, context.line.km]
+    return _digest([context.scenario, context.inputs, line, values])[:24]
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,83 @@
+"""One scenario: its replications, to a set length or a set precision."""
+
+import contextlib
+import copy
+import functools
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from results.estimates import Estimates
+from results.kinds import Run
+from results.measurement import Measurement
+from results.summarize import run_result
+from simulator.engine.network import Network
+from simulator.engine.request_log import RequestLog
+from simulator.engine.setup import Setup
+from simulator.inputs.scenario import Scenario
+from simulator.studies.parallel import Progress, in_order
+
+
+def simulate(
+    scenario: Scenario,
+    *,
+    log_requests: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Run a scenario.
+
+    Nothing is written, but for the first replication's requests if `log_requests` is a path.
+    `progress` is called now and then with the number of requests since its last call.
+    """
+    log = Path(log_requests) if log_requests else None
+    estimates = measure(scenario._setup, scenario.jobs, progress, log)
+    return run_result(estimates.measurement, estimates.context)
+
+
+def measure(
+    setup: Setup, jobs: int | None, progress: Progress | None = None, log: Path | None = None
+) -> Estimates:
+    with RequestLog(log, setup) if log else contextlib.nullcontext() as writer:
+        networks: dict[int, Network] = {}
+
+        def replicate(requests: int | None, number: int, pulse: Progress | None) -> Measurement:
+            network = networks.get(number) or Network(
+                own_policy(setup) if setup.replications > 1 else setup,
+                number,
+                log=None if number else writer,
+            )
+            if setup.precision:
+                networks[number] = network
+            network.progress = pulse
+            return network.run(requests)
+
+        requests = setup.requests
+        cap = max(setup.max_requests // setup.replications, 1)
+        if setup.precision and requests:
+            requests = min(requests, cap)
+        while True:
+            task = functools.partial(replicate, requests)
+            parts = in_order(task, list(range(setup.replications)), jobs, progress)
+            estimates = Estimates(functools.reduce(Measurement.plus, parts), setup.context)
+            if not setup.precision or not requests or estimates.is_precise(setup.precision):
+                return estimates
+            if requests >= cap:
+                doubt = (
+                    f"--precision {100 * setup.precision:g}% was not reached within the cap of "
+                    f"{setup.max_requests:,} requests. Raise --max-requests"
+                )
+                context = replace(setup.context, warnings=[*setup.context.warnings, doubt])
+                return Estimates(estimates.measurement, context)
+            requests = min(round(requests * _shortfall(estimates, setup.precision)), cap)
+
+
+def own_policy(setup: Setup) -> Setup:
+    """Give one of several runs its own copy of a Python policy, which may keep state."""
+    return replace(setup, custom_policy=copy.deepcopy(setup.custom_policy))
+
+
+def _shortfall(estimates: Estimates, precision: float) -> float:
+    """Return by how much to lengthen the run; an interval narrows with the root of the length."""
+    blocking = estimates.blocking()
+    reach = (blocking["high"] - blocking["mean"]) / (blocking["mean"] or 1e-30)
+    return float(min(max(1.1 * (reach / precision) ** 2, 1.5), 4))

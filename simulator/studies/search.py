@@ -1,0 +1,165 @@
+"""Deciding whether a scenario meets a blocking target, with no more simulation than that takes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from results.estimates import Estimates
+from results.statistics import Estimate
+from results.summarize import summarize
+from simulator.engine.network import Network
+from simulator.inputs.scenario import Scenario
+from simulator.studies.parallel import Progress
+from simulator.studies.runs import measure, own_policy
+from topologies import limits
+from topologies.errors import InputError
+
+# A run is looked at again and again, so each look must be stricter than the 95% that is reported.
+_LOOK_LEVEL = 0.995
+_GROWTH = 1.6
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One candidate. When it is not `separated` from the target, `meets` rests on the mean."""
+
+    channels: int
+    load: float | None
+    blocking: Estimate
+    requests: int
+    meets: bool
+    separated: bool
+    details: dict[str, Any]  # the summary of its run
+
+    def row(self) -> dict[str, Any]:
+        ends = {f"blocking_{end}": self.blocking[end] for end in ("mean", "low", "high")}
+        verdict = ("meets" if self.meets else "misses") if self.separated else "too close to tell"
+        return {
+            "channels": self.channels,
+            "load": self.load,
+            **ends,
+            "requests": self.requests,
+            "verdict": verdict,
+        }
+
+
+class Judge:
+    """Runs the trials of one search, all on the same seed and within one budget of requests."""
+
+    def __init__(
+        self, target: float, worst_pair: bool, budget: int, progress: Progress | None
+    ) -> None:
+        self.target, self._worst_pair = target, worst_pair
+        self._budget, self._progress = budget, progress
+        self.trials: list[Trial] = []
+        self.spent = 0  # warm-up included
+
+    def __call__(self, scenario: Scenario) -> Trial:
+        setup = scenario._setup
+        if setup.context.memory is None:
+            estimates = measure(setup, scenario.jobs, self._progress)
+            self.spent += estimates.requests
+        else:
+            estimates = self._sequential(scenario)
+        found = self._blocking(estimates, 0.95)
+        trial = Trial(
+            channels=setup.plan.installed or 0,
+            load=setup.context.load,
+            blocking=found,
+            requests=estimates.requests,
+            meets=found["mean"] <= self.target,
+            separated=found["low"] is None or not found["low"] <= self.target < found["high"],
+            details=summarize(estimates),
+        )
+        self.trials.append(trial)
+        return trial
+
+    def peak(self, scenario: Scenario) -> int:
+        """Return the most channels that a short run uses when they are unlimited."""
+        setup = scenario.replace(channels=None, fibers=None)._setup
+        if setup.context.memory is None:
+            totals = measure(setup, scenario.jobs, self._progress).measurement.totals
+            self.spent += int(totals["requests"].sum())
+        else:
+            network = Network(own_policy(setup), progress=self._progress)
+            totals = network.run(min(_shortest(scenario), self._budget // 20 + 1)).totals
+            self.spent += network.machine.serial
+        return max(int(totals["used"].max()), 1)
+
+    def _blocking(self, estimates: Estimates, level: float) -> Estimate:
+        return estimates.worst_pair(level) if self._worst_pair else estimates.blocking(level)
+
+    def _sequential(self, scenario: Scenario) -> Estimates:
+        setup = scenario._setup
+        network = Network(own_policy(setup), progress=self._progress)
+        warmup = (setup.context.rate or 0) * setup.context.scenario["warmup"]
+        # No trial takes more than a part of what is left, so the later, closer ones get their share.
+        cap = max(round(0.4 * (self._budget - self.spent) - 1.1 * warmup), 1000)
+        requests = min(_shortest(scenario), cap)
+        while True:
+            estimates = Estimates(network.run(requests), setup.context)
+            found = self._blocking(estimates, _LOOK_LEVEL)
+            if requests >= cap or not found["low"] <= self.target < found["high"]:
+                self.spent += network.machine.serial
+                return estimates
+            requests = min(round(requests * _GROWTH), cap)
+
+
+def _shortest(scenario: Scenario) -> int:
+    """Return the shortest run whose intervals can be trusted."""
+    context = scenario._setup.context
+    return max(round(200 * (context.memory or 0) * (context.rate or 0)), 20_000)
+
+
+def fewest_channels(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
+    """Return the trial of the fewest channels that meet the target, and that of one fewer."""
+    met: Trial | None = None
+    missed: Trial | None = None
+    channels = judge.peak(scenario)
+    step = max(channels // 12, 1)
+    while True:
+        trial = judge(scenario.replace(channels=channels, fibers=None))
+        met, missed = (trial, missed) if trial.meets else (met, trial)
+        floor = missed.channels if missed else 0
+        if met and met.channels == floor + 1:
+            return met, missed
+        if met and missed:
+            guess = _crossing(judge.target, missed, met, lambda trial: trial.channels)
+            channels = min(max(round(guess), floor + 1), met.channels - 1)
+        else:
+            channels, step = max(channels + (-step if met else step), 1), 2 * step
+            limits.require_within(channels, limits.CHANNELS, "channels")
+
+
+def most_load(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
+    """Return the trial of the highest load that meets the target, to 0.5%, and one that misses."""
+    met: Trial | None = None
+    missed: Trial | None = None
+    load = float(scenario._setup.plan.installed or 1)
+    for _ in range(60):
+        trial = judge(scenario.replace(load=load))
+        met, missed = (trial, missed) if trial.meets else (met, trial)
+        if not met or not missed:
+            load *= 2 if met else 0.5
+            if not 1e-6 < load < limits.LIVE_CONNECTIONS:
+                break
+            continue
+        low, high = met.load or 0, missed.load or 0
+        if high <= 1.005 * low or not (met.separated or missed.separated):
+            return met, missed
+        guess = math.exp(_crossing(judge.target, missed, met, lambda t: math.log(t.load or 1)))
+        # Staying off the ends of the bracket makes it shrink from both sides.
+        load = float(
+            f"{min(max(guess, low + 0.25 * (high - low)), high - 0.25 * (high - low)):.4g}"
+        )
+    raise InputError(
+        f"no load from 1e-6 to {limits.LIVE_CONNECTIONS:,} Erlangs has the target blocking"
+    )
+
+
+def _crossing(target: float, missed: Trial, met: Trial, place: Callable[[Trial], float]) -> float:
+    """Guess where blocking crosses the target: its logarithm is nearly straight."""
+    above, below = missed.blocking["mean"], met.blocking["mean"]
+    share = math.log(above / target) / math.log(above / below) if below and target else 0.5
+    return place(missed) + share * (place(met) - place(missed))

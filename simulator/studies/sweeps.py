@@ -1,0 +1,183 @@
+"""Running a grid of scenarios, here or on a cluster."""
+
+import contextlib
+import logging
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future
+from pathlib import Path
+from typing import Any
+
+from results.csv_tables import table_of
+from results.folder import OutputFolder
+from results.kinds import Sweep
+from results.storage import require_formats, store
+from results.summarize import flat_metrics, summarize
+from simulator.engine.setup import Setup
+from simulator.inputs.resolve import as_json
+from simulator.inputs.scenario import Scenario
+from simulator.studies.cluster import dask_executor
+from simulator.studies.grid import Grid, Point
+from simulator.studies.parallel import Progress, Threads, as_finished
+from simulator.studies.points import MARKER, PointStore, code_digest
+from simulator.studies.runs import measure, own_policy
+from topologies.errors import InputError, WdmlineError
+
+_log = logging.getLogger("wdmline")
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any] | str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    plots: bool = True,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run every combination of `vary`, such as `{"load": [50, 100], "holding.mean": "1:3:1"}`.
+
+    With `out`, each finished point is stored there, and the same call resumes. Points run on
+    `scenario.jobs` threads, on the Dask `scheduler` at an address, or on your own `executor`.
+    `progress` is called with the number of points finished since its last call.
+    """
+    return run_grid(
+        Grid(scenario._given(), vary),
+        Path(out) if out else None,
+        force=force,
+        formats=("png",) if plots else (),
+        scheduler=scheduler,
+        executor=executor,
+        progress=progress,
+    )
+
+
+def run_grid(
+    grid: Grid,
+    out: Path | None,
+    *,
+    force: bool,
+    formats: Sequence[str],
+    scheduler: str | None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    require_formats(formats)
+    report = progress or (lambda _: None)
+    with contextlib.ExitStack() as stack:
+        window = 64
+        if scheduler:
+            executor, window = stack.enter_context(dask_executor(scheduler))
+        folder = stack.enter_context(OutputFolder(out, force=force, marker=MARKER)) if out else None
+        stored = PointStore(folder, grid.points, force, grid.inputs) if folder else None
+        outcomes: dict[int, dict[str, Any] | str] = {}
+        for index, point in enumerate(grid.points):
+            if known := point.error or (stored and stored.get(point)):
+                outcomes[index] = known
+        if resumed := sum(isinstance(outcome, dict) for outcome in outcomes.values()):
+            _log.info("resuming: %d of %d points are stored already", resumed, len(grid.points))
+        report(len(outcomes))
+
+        pending = [index for index in range(len(grid.points)) if index not in outcomes]
+        finishing = stack.enter_context(contextlib.closing(_run(grid, pending, executor, window)))
+        for index, outcome in finishing:
+            outcomes[index] = outcome
+            if stored and isinstance(outcome, dict):
+                stored.put(grid.points[index], outcome)
+            report(1)
+
+        result = _result(grid, [outcomes[index] for index in range(len(grid.points))])
+        if folder and stored:
+            done = [p for index, p in enumerate(grid.points) if isinstance(outcomes[index], dict)]
+            store(result, folder, formats, stored.files(done))
+    return result
+
+
+def run_point(
+    setup: Setup, code: str, jobs: int = 1, pulse: Progress | None = None
+) -> dict[str, Any]:
+    """Return one point's summary. `setup` holds all its data, so a worker needs no file."""
+    if code != code_digest():
+        raise WdmlineError("a worker has another version of wdmline. Install the same everywhere")
+    return summarize(measure(own_policy(setup), jobs, pulse))
+
+
+def _run(
+    grid: Grid, pending: list[int], executor: Executor | None, window: int
+) -> Iterator[tuple[int, dict[str, Any] | str]]:
+    """Yield each point as it finishes, with its summary or with why it failed."""
+    with Threads(grid.base.jobs) as threads:
+        spare = max(threads.count // max(len(pending), 1), 1)  # cores for a point's replications
+
+        def submit(index: int) -> "Future[dict[str, Any]]":
+            try:
+                setup = grid.setup(grid.points[index])
+            except InputError as error:
+                failed: Future[dict[str, Any]] = Future()
+                failed.set_exception(error)
+                return failed
+            if executor:
+                return executor.submit(run_point, setup, code_digest())
+            return threads.pool.submit(run_point, setup, code_digest(), spare, threads.pulse)
+
+        for index, future in as_finished(
+            submit, pending, window if executor else threads.count + 1
+        ):
+            try:
+                yield index, future.result()
+            except WdmlineError as error:
+                yield index, str(error)
+            except Exception as error:
+                yield index, f"{type(error).__name__}: {error}"
+
+
+def _describe(point: Point) -> str:
+    return ", ".join(f"{key}={value}" for key, value in point.values.items())
+
+
+def _result(grid: Grid, outcomes: list[dict[str, Any] | str]) -> Sweep:
+    points, failed, rows = [], [], []
+    doubts: dict[str, list[Point]] = {}
+    for point, outcome in zip(grid.points, outcomes, strict=True):
+        if isinstance(outcome, str):
+            failed.append({"values": point.values, "error": outcome})
+            continue
+        points.append(outcome | {"values": point.values})
+        measured = flat_metrics(outcome)
+        rows.append(
+            point.values
+            | {f"{k}_total" if k in point.values else k: v for k, v in measured.items()}
+        )
+        for warning in outcome["warnings"]:
+            doubts.setdefault(warning, []).append(point)
+    if not points:
+        raise InputError(
+            f"every point failed. The first, {_describe(grid.points[0])}: {outcomes[0]}"
+        )
+    warnings = [
+        warning
+        if len(at) == len(points)
+        else f"{_describe(at[0])}{' and others' * (len(at) > 1)}: {warning}"
+        for warning, at in doubts.items()
+    ]
+    if len(warnings) > 5:
+        warnings[4:] = [
+            f"{len(warnings) - 4} more warnings stand with their points in summary.json"
+        ]
+    varied = {
+        key: list({repr(p.values[key]): p.values[key] for p in grid.points}.values())
+        for key in grid.vary
+    }
+    given = {key: value for key, value in as_json(grid.base._given()).items() if key != "jobs"}
+    summary = grid.context.heading("sweep") | {
+        "scenario": given,  # not resolved: a default may differ from point to point
+        "inputs": grid.inputs,
+        "options": {"vary": varied},
+        "points": points,
+        "failed": failed,
+        "warnings": warnings,
+    }
+    del summary["traffic"]
+    return Sweep(summary, {"sweep": table_of(rows)})
