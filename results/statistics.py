@@ -42,13 +42,13 @@ def around(mean: float, errors: Floats | None) -> Estimate:
 def clustering(blocked: Floats, requests: Floats, load: float | None) -> float:
     """Return how many times the variance of the blocking exceeds that of independent requests.
 
-    Blocking comes in bursts. With too few to measure that, assume 1 + 2 sqrt(load), which is about
-    what a single link shows near saturation, and so errs on the wide side.
+    Blocking comes in bursts. With too few to measure that, assume 1 + sqrt(load): somewhat more
+    than a single link shows where blocking is rare.
     """
     share = ratio(blocked.sum(), requests.sum())
     independent = ratio(share * (1 - share), requests.sum())
     measured = ratio(variance_of_mean(residuals(blocked, requests)), independent)
-    assumed = 1 + 2 * math.sqrt(load or 0) if blocked.sum() < FEW_BLOCKED else 1.0
+    assumed = 1 + math.sqrt(load or 0) if blocked.sum() < FEW_BLOCKED else 1.0
     return max(measured, assumed)
 
 

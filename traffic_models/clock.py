@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -34,6 +35,15 @@ class Clock:
         """Return a clock with one to ten million ticks in the `shortest` mean time of a model."""
         return cls(6 - math.floor(math.log10(shortest)))
 
+    @cached_property
+    def zero(self) -> int:
+        """The origin, in ticks since time 0."""
+        return int(self.origin.scaleb(self.decimals))
+
+    @cached_property
+    def _scale(self) -> tuple[int, int]:
+        return 10 ** max(-self.decimals, 0), 10 ** max(self.decimals, 0)
+
     @property
     def resolution(self) -> float:
         """Ticks in one unit of time."""
@@ -47,10 +57,9 @@ class Clock:
         return max(-FOREVER, min(ticks, FOREVER))
 
     def time(self, tick: int) -> float:
-        return float(self.origin) + tick / self.resolution
-
-    def times(self, ticks: ArrayLike) -> NDArray[np.float64]:
-        return float(self.origin) + np.asarray(ticks, dtype=np.float64) / self.resolution
+        """Return the float nearest to a tick's time, which only a division of integers gives."""
+        up, down = self._scale
+        return (self.zero + tick) * up / down
 
     def holds(self, durations: ArrayLike) -> NDArray[np.int64]:
         """Convert holding times to ticks: at least one, and `FOREVER` for infinity."""

@@ -10,7 +10,6 @@ from matplotlib.collections import PolyCollection
 
 from results.kinds import Result
 from results.plots import style
-from results.views.view import figure
 
 MOST_CHANNELS = 120
 _MOST_RECTANGLES = 3000
@@ -26,7 +25,7 @@ def plot_connections(run: Result, ax: Axes | None = None) -> Axes:
     )
     shares = table["bandwidth"] / float(str(summary["scenario"]["capacity"]).split()[0])
     shown = np.flatnonzero(table["channel"] <= MOST_CHANNELS)[:_MOST_RECTANGLES]
-    title = f"Connections at time {figure(summary['connections_at'], 5)}"
+    title = f"Connections at time {round(summary['connections_at'], 3):.15g}"
     if len(shown) < len(table):
         title += f", on channels 1 to {table['channel'][shown].max(initial=1)}"
     ax = style.prepared(ax, title, grid=False)

@@ -101,10 +101,10 @@ def node_ticks(ax: Axes, summary: Mapping[str, Any], vertical: bool = False) -> 
     axis.set_label_text("node (km from the first)" if spans else "node")
 
 
-def thinned(timeline: Table, name: str, most: int = 300) -> tuple[Any, Any, Any]:
+def thinned(timeline: Table, name: str, most: int = 100) -> tuple[Any, Any, Any]:
     """Return the times, means and peaks of a column, in few enough steps to be read."""
     time, peak, mean = timeline["time"], timeline[name], timeline[f"{name}_mean"]
-    if len(time) <= most or time[-1] == time[0]:
+    if len(time) <= 3 * most or time[-1] == time[0]:
         return time, mean, peak
     bins = ((time[:-1] - time[0]) / (time[-1] - time[0]) * most).astype(int)
     starts = np.append(np.flatnonzero(np.diff(bins, prepend=-1)), len(time) - 1)

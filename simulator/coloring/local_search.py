@@ -19,6 +19,7 @@ from simulator.coloring.intervals import Instance
 Integers = NDArray[np.int64]
 
 MOST_CELLS = 10_000_000  # colors x links, and intervals x their links
+_FORGETTING = 200  # the weights are halved after this many steps for each color
 _STEP, _OVERLOADED, _DRAWS = range(3)
 
 
@@ -147,14 +148,13 @@ def _steps(search: Search, steps: int) -> int:
             _recolor(search, interval, target)
             if other >= 0:
                 _recolor(search, other, color)
-        if search.counters[_STEP] % (DECAY * colors) == 0:
+        if search.counters[_STEP] % (_FORGETTING * colors) == 0:
             for each in range(colors):
                 for place in range(links):
                     search.weight[each, place] = (search.weight[each, place] + 1) // 2
     return int(search.counters[_OVERLOADED])
 
 
-DECAY = 200
 _KERNEL = Kernel(_steps, "local-search")
 
 
@@ -199,7 +199,7 @@ class LocalSearch:
             overloaded=overloaded,
             position=position,
             counters=np.array([0, len(cells), 0]),
-            toll=instance.units // TOLL,
+            toll=instance.units // 10,
         )
         self._kernel = _KERNEL.prepare(self._search, 0)
         self._pace = Pace()
@@ -211,6 +211,3 @@ class LocalSearch:
             if time.perf_counter() >= deadline:
                 return None
         return np.unique(self._search.color, return_inverse=True)[1] + 1
-
-
-TOLL = 10

@@ -31,14 +31,14 @@ class Request(NamedTuple):
 def request_maker(setup: Setup) -> Callable[..., Request]:
     """Return the function from a serial number and a row of a block to a `Request`."""
     clock, grid = setup.traffic.clock, setup.traffic.grid
-    origin, resolution, capacity, units = clock.time(0), clock.resolution, grid.capacity, grid.units
+    time_of, resolution, capacity, units = clock.time, clock.resolution, grid.capacity, grid.units
     services: list[str | None] = [*setup.traffic.services] or [None]
 
     def make(
         serial: int, tick: int, hold: int, source: int, target: int, need: int, service: int
     ) -> Request:
         holding = math.inf if hold == FOREVER else hold / resolution
-        time, bandwidth = origin + tick / resolution, need * capacity / units
+        time, bandwidth = time_of(tick), need * capacity / units
         return Request(serial, time, source, target, bandwidth, holding, services[service])
 
     return make

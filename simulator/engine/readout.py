@@ -59,7 +59,7 @@ def read_out(
         by_service=machine.meter.by_service * to_channels,
         class_edges=grid.to_bandwidth(setup.traffic.class_edges),
         areas=_channel_areas(machine, live, close, per_area),
-        times=clock.times(rows["start"]),
+        times=np.array([clock.time(tick) for tick in rows["start"].tolist()]),
         periods=periods,
         link_areas=link_areas * per_area,
         connections=_connections(shown, setup),

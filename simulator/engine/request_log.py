@@ -44,9 +44,8 @@ class RequestLog:
 
     def _write(self, block: Block, channels: NDArray[np.int32]) -> None:
         traffic, plan = self._setup.traffic, self._setup.plan
-        origin = int(traffic.clock.origin.scaleb(traffic.clock.decimals))
         columns: list[Any] = [
-            [self._decimal(origin + tick) for tick in block.tick.tolist()],
+            [self._decimal(traffic.clock.zero + tick) for tick in block.tick.tolist()],
             self._names[block.source],
             self._names[block.target],
             traffic.grid.to_bandwidth(block.need).tolist(),
