@@ -4,5 +4,6 @@
 - `occupancy`: placing and releasing a connection
 - `groups`, `levels`: what the policies are built from
 - `policies`: the table of policies by name
-- `compiler`, `lanes`, `pace`: Numba's settings and cache, vector operations, and time slices
+- `compiler`, `pace`: Numba's settings and cache, and the time slices of compiled code
+- `lanes`, `hints`: vector operations, and hints to the code generator
 """

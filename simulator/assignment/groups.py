@@ -4,6 +4,7 @@ from typing import Any
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
+from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.lanes import LANES, WIDE
 from simulator.assignment.state import CHUNK, FREE, NONE, POOL, State
 
@@ -13,6 +14,7 @@ def bottlenecks(state: State, base: int, first: int, last: int) -> Any:
     """Return the least room on the route, for each of the WIDE channels from `base` on."""
     least = lanes.load_wide(state.room, (first, base))
     for link in range(first + 1, last):
+        short_loop()
         least = lanes.minimum(least, lanes.load_wide(state.room, (link, base)))
     return least
 

@@ -9,6 +9,7 @@ from typing import Any
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
 from simulator.assignment.groups import fitting, or_open
+from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.lanes import LANES, WIDE
 from simulator.assignment.state import NONE, POOL, State
 
@@ -17,33 +18,51 @@ _TIE = 1 - 1e-12  # losses that differ only by the rounding of floats are equal
 
 @inlined
 def least_loss(state: State, first: int, last: int, need: int, may_open: bool) -> tuple[int, int]:
-    best, best_loss = NONE, 1e300
-    for wide in range(0, state.counts[0]["top"], WIDE):
-        candidates = fitting(state, wide, first, last, need)
-        for base in range(wide, wide + WIDE, LANES):
-            fits = (candidates >> (base - wide)) & (2**LANES - 1)
-            if fits:
-                losses = _losses(state, base, first, last, need)
-                while fits:
-                    lane = lanes.first_bit(fits)
-                    if lanes.lane(losses, lane) < best_loss * _TIE:
-                        best, best_loss = base + lane, lanes.lane(losses, lane)
-                    fits &= fits - 1
+    # Few channels have room. They are copied side by side, to be valued LANES at a time.
+    links = len(state.room)
+    best, best_loss, count = NONE, 1e300, 0
+    for base in range(0, state.counts[0]["top"], WIDE):
+        fits = fitting(state, base, first, last, need)
+        while fits:
+            if count == LANES:
+                best, best_loss = _least(state, count, first, last, need, best, best_loss)
+                count = 0
+            channel = natural(base + lanes.first_bit(fits))
+            for link in range(links):
+                state.candidates[link, natural(count)] = state.room[link, channel]
+            state.candidates[links, count] = channel
+            count += 1
+            fits &= fits - 1
+    if count == 1 and best == NONE:
+        best = state.candidates[links, 0]
+    elif count:
+        best, best_loss = _least(state, count, first, last, need, best, best_loss)
     return or_open(state, best, may_open), POOL
 
 
 @inlined
-def _losses(state: State, base: int, first: int, last: int, need: int) -> Any:
-    """Return the drop in value of LANES channels. Only routes that meet the request's change."""
-    full = lanes.load(state.room, (first, base)) * 0 + state.counts[0]["units"]
-    losses = lanes.as_float(full) * 0.0
-    left = full  # the least room from `start` up to the request's route
+def _least(
+    state: State, count: int, first: int, last: int, need: int, best: int, best_loss: float
+) -> tuple[int, float]:
+    losses = _losses(state, first, last, need)
+    for lane in range(count):
+        if lanes.lane(losses, lane) < best_loss * _TIE:
+            best, best_loss = state.candidates[len(state.room), lane], lanes.lane(losses, lane)
+    return best, best_loss
+
+
+@inlined
+def _losses(state: State, first: int, last: int, need: int) -> Any:
+    """Return each candidate's drop in value. Only the routes that meet the request's change."""
+    left = lanes.load(state.candidates, (first, 0)) * 0 + state.counts[0]["units"]
+    losses = lanes.as_float(left) * 0.0
     for start in range(last - 1, -1, -1):
-        if start < first:
-            left = lanes.minimum(left, lanes.load(state.room, (start, base)))
+        if start < first:  # `left` is the least room from `start` up to the request's route
+            left = lanes.minimum(left, lanes.load(state.candidates, (start, 0)))
         before = after = left
         for link in range(max(start, first), len(state.room)):
-            room = lanes.load(state.room, (link, base))
+            short_loop()
+            room = lanes.load(state.candidates, (link, 0))
             before = lanes.minimum(before, room)
             after = lanes.minimum(after, room - (need if link < last else 0))
             drop = lanes.as_float(before - after)

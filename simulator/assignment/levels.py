@@ -2,6 +2,7 @@
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
+from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.groups import lowest_free, route_number
 from simulator.assignment.lanes import LANES
 from simulator.assignment.state import FIRST_LEVEL, LADDERS, MORE_LEVELS, NONE, THIN, State
@@ -18,7 +19,8 @@ def by_level(state: State, ladder: int, first: int, last: int, need: int) -> tup
     while channel != NONE:
         least = state.room[first, channel]
         for link in range(first + 1, last):
-            least = min(least, state.room[link, channel])
+            short_loop()
+            least = min(least, state.room[natural(link), channel])
         if least >= need:
             return int(channel), group
         channel = state.following[channel]
@@ -35,13 +37,15 @@ def _lowest_level(state: State, ladder: int, first: int, last: int, need: int) -
     route = route_number(state, first, last)
     start = state.level_hint[ladder, route] if hinted else 0
     for link in range(first, last):
-        state.below[link] = _weight_before(state, rows + link, start)
+        short_loop()
+        state.below[natural(link)] = _weight_before(state, rows + link, start)
     for base in range(start, state.weight.shape[1], LANES):
         heaviest = lanes.load(state.weight, (rows + first, base))
         for link in range(first, last):
+            short_loop()
             within = lanes.load(state.weight, (rows + link, base))
-            heaviest = lanes.maximum(heaviest, within + state.below[link])
-            state.below[link] += state.weight[rows + link, base + LANES - 1]
+            heaviest = lanes.maximum(heaviest, within + state.below[natural(link)])
+            state.below[natural(link)] += lanes.lane(within, LANES - 1)
         allowed = (lanes.lane_numbers(heaviest) + (base + 1)) * step
         admitting = lanes.at_least(allowed, heaviest + weight)
         if admitting:
@@ -65,11 +69,13 @@ def _weight_before(state: State, row: int, level: int) -> int:
 @inlined
 def weigh(state: State, group: int, first: int, last: int, need: int, sign: int) -> None:
     """Add a connection's weight to the level of `group` (`sign` 1), or take it off (-1)."""
-    level, ladder = (group - FIRST_LEVEL) // LADDERS, (group - FIRST_LEVEL) % LADDERS
+    rung = natural(group - FIRST_LEVEL)
+    level, ladder = rung // LADDERS, rung % LADDERS
     weight = sign * (need if ladder == THIN else 1)
     rows = ladder * len(state.room)
     base = level & -LANES
     for row in range(rows + first, rows + last):
+        short_loop()
         sums = lanes.load(state.weight, (row, base))
         lanes.store(state.weight, (row, base), lanes.add_between(sums, weight, level - base, LANES))
     if state.counts[0]["hinted"]:

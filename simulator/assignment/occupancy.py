@@ -2,6 +2,7 @@
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
+from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.lanes import LANES
 from simulator.assignment.levels import delist, enlist, weigh
 from simulator.assignment.state import FIRST_LEVEL, FREE, State
@@ -20,9 +21,10 @@ def place(state: State, channel: int, group: int, first: int, last: int, need: i
         if group >= FIRST_LEVEL:
             counts["used_by_levels"] += 1
             enlist(state, group, channel)
-    bound = _shift(state, channel, first, last, need, 1)
-    counts["lower_bound"] = max(counts["lower_bound"], bound)
-    counts["highest_bound"] = max(counts["highest_bound"], bound)
+    _shift(state, channel, first, last, need, 1)
+    # One connection moves the bound by one at most, which spares a maximum and a division.
+    counts["lower_bound"] += _shift_load(state, first, last, need, 1, counts["lower_bound"])
+    counts["highest_bound"] = max(counts["highest_bound"], counts["lower_bound"])
     counts["placed"] += 1
 
 
@@ -31,7 +33,9 @@ def release(state: State, channel: int, first: int, last: int, need: int) -> Non
     """Take a connection off its channel, which returns to the common pool if it empties."""
     counts = state.counts[0]
     counts["hinted"] = 0
-    counts["lower_bound"] = _shift(state, channel, first, last, need, -1)
+    _shift(state, channel, first, last, need, -1)
+    lower = counts["lower_bound"] - 1
+    counts["lower_bound"] = lower + _shift_load(state, first, last, need, -1, lower)
     if state.carried[channel] == 0:
         if state.group[channel] >= FIRST_LEVEL:
             counts["used_by_levels"] -= 1
@@ -52,30 +56,33 @@ def bound_with(state: State, first: int, last: int, need: int) -> int:
 
 
 @inlined
-def _shift(state: State, channel: int, first: int, last: int, need: int, sign: int) -> int:
-    """Add or remove a connection's bandwidth. Returns the lower bound over the links visited."""
-    counts = state.counts[0]
-    units: int = counts["units"]
+def _shift(state: State, channel: int, first: int, last: int, need: int, sign: int) -> None:
+    """Put a connection's bandwidth on its channel (`sign` 1), or take it off (-1)."""
     change = sign * need
     for link in range(first, last):
-        state.room[link, channel] -= change
+        short_loop()
+        state.room[natural(link), channel] -= change
     state.carried[channel] += change * (last - first)
-    counts["carried"] += change * (last - first)
+    state.counts[0]["carried"] += change * (last - first)
     if state.group[channel] >= FIRST_LEVEL:
         weigh(state, state.group[channel], first, last, need, sign)
 
-    # An arrival can only raise the bound on its own route; after a departure any link may set it.
+
+@inlined
+def _shift_load(state: State, first: int, last: int, need: int, sign: int, bound: int) -> bool:
+    """Change the load of a route. Returns whether any link then needs more than `bound` channels."""
+    units = state.counts[0]["units"]
+    # An arrival can only raise the bound on its own route; after a departure any link may hold it.
     whole = sign < 0 or len(state.load) <= _SHORT_LINE
     start, stop = (0, len(state.load)) if whole else (first & -LANES, last)
-    is_large = sign * (2 * need > units)
-    most_load, most_large = lanes.load(state.load, 0) * 0, lanes.load(state.large, 0) * 0
+    change, is_large = sign * need, sign * (2 * need > units)
+    exceeding = 0
     for base in range(start, stop, LANES):
-        load = lanes.add_between(lanes.load(state.load, base), change, first - base, last - base)
-        large = lanes.add_between(
-            lanes.load(state.large, base), is_large, first - base, last - base
-        )
+        short_loop()
+        low, high = first - base, last - base
+        load = lanes.add_between(lanes.load(state.load, base), change, low, high)
+        large = lanes.add_between(lanes.load(state.large, base), is_large, low, high)
         lanes.store(state.load, base, load)
         lanes.store(state.large, base, large)
-        most_load, most_large = lanes.maximum(most_load, load), lanes.maximum(most_large, large)
-    bound: int = max((lanes.largest(most_load) + units - 1) // units, lanes.largest(most_large))
-    return bound
+        exceeding |= lanes.at_least(load, bound * units + 1) | lanes.at_least(large, bound + 1)
+    return exceeding != 0

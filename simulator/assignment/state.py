@@ -65,6 +65,7 @@ class State(NamedTuple):
     # Summing only within a vector makes an update one operation per link.
     weight: NDArray[Any]
     below: NDArray[Any]  # [link]: scratch, the weight in earlier vectors
+    candidates: NDArray[np.int32]  # [link, lane]: scratch for least-loss; then a row of channels
     head: NDArray[np.int32]  # [group]: a level's lowest channel, or NONE
     following: NDArray[np.int32]  # [channel]: the next one of the same level, or NONE
     # While nothing departs, room only shrinks. These let a search skip what has failed before.
@@ -115,6 +116,7 @@ def new_state(
         large=aligned((padded(links),), np.int32),
         weight=aligned((ladders * links, LANES), weight_type),
         below=aligned((links,), weight_type),
+        candidates=aligned((limits.LEAST_LOSS_POINTS + 1, LANES), np.int32),
         head=aligned((FIRST_LEVEL + LADDERS * LANES,), np.int32, NONE),
         following=aligned((WIDE,), np.int32, NONE),
         room_hint=aligned((routes, LANES), np.int32, units),

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.assignment.compiler import inlined
+from simulator.assignment.hints import either, natural
 from topologies import limits
 from traffic_models.clock import FOREVER
 
@@ -57,7 +58,7 @@ def new_live(old: Live | None = None) -> Live:
 
 @inlined
 def take_slot(live: Live) -> int:
-    slot: int = live.vacant[live.vacant[0]]
+    slot: int = natural(live.vacant[natural(live.vacant[0])])
     live.vacant[0] -= 1
     return slot
 
@@ -66,19 +67,17 @@ def take_slot(live: Live) -> int:
 def vacate(live: Live, slot: int) -> None:
     live.slots[slot]["need"] = 0
     live.vacant[0] += 1
-    live.vacant[live.vacant[0]] = slot
+    live.vacant[natural(live.vacant[0])] = slot
     schedule(live, slot, FOREVER)
 
 
 @inlined
 def schedule(live: Live, slot: int, due: int) -> None:
     """Set when a slot departs, and replay its matches up to the root."""
-    one = np.uint64(1)  # unsigned indices spare Numba's check for negative ones
-    node = np.uint64(len(live.slots) + slot)
+    node = natural(len(live.slots) + slot)
     live.due[node] = due
-    while node > one:
-        rival_due, rival = live.due[node ^ one], live.winner[node ^ one]
-        slot ^= (slot ^ rival) & ((rival_due - due) >> 63)  # the rival, if it is due earlier
-        due = min(due, rival_due)
-        node >>= one
+    while node > 1:
+        rival_due, rival = live.due[node ^ 1], live.winner[node ^ 1]
+        slot, due = either(rival_due < due, rival, slot), either(rival_due < due, rival_due, due)
+        node >>= 1
         live.due[node], live.winner[node] = due, slot

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.assignment.compiler import Kernel, inlined
+from simulator.assignment.hints import natural
 from simulator.assignment.occupancy import place, release
 from simulator.assignment.policies import Policy
 from simulator.assignment.state import MORE_LEVELS, NONE, State
@@ -45,6 +46,7 @@ def advance(
     """
     counts, marks = state.counts[0], meter.marks[0]
     while budget > 0:
+        index = natural(index)
         arrival = block.tick[index] if index < stop else FOREVER
         now = min(arrival, live.due[1])
         if now > until or now == FOREVER:
@@ -60,19 +62,19 @@ def advance(
         if counts["top"] >= len(state.group):
             return NEEDS_CHANNELS, index, budget
         first, last = _route(block.source[index], block.target[index])
-        need = block.need[index] + 0  # adding widens to 64 bits, as everywhere else
+        need = natural(block.need[index])
         channel, group = choose(state, first, last, need, True)
         if channel == MORE_LEVELS:
             return NEEDS_LEVELS, index, budget
         if channel != NONE:
             if live.vacant[0] == 0:
                 return NEEDS_SLOTS, index, budget
-            place(state, channel, group, first, last, need)
+            place(state, natural(channel), group, first, last, need)
             note_change(meter, first, last, need)
             _admit(live, block, index, channel, marks["serial"])
             if counts["used"] > marks["peak"]:
                 marks["peak"], marks["peak_tick"] = counts["used"], now
-        tally(meter, first, last, need, block.service[index], channel == NONE)
+        tally(meter, first, last, need, natural(block.service[index]), channel == NONE)
         outcome[index] = channel + 1
         marks["serial"] += 1
         index += 1
@@ -84,7 +86,7 @@ def advance(
 
 @inlined
 def _route(source: int, target: int) -> tuple[int, int]:
-    return min(source, target) + 0, max(source, target) + 0
+    return natural(min(source, target)), natural(max(source, target))
 
 
 @inlined
@@ -100,10 +102,11 @@ def _admit(live: Live, block: Block, index: int, channel: int, serial: int) -> N
 
 @inlined
 def _depart(state: State, live: Live, meter: Meter) -> None:
-    slot = live.winner[1]
+    slot = natural(live.winner[1])
     held = live.slots[slot]
     first, last = _route(held["source"], held["target"])
-    release(state, held["channel"], first, last, held["need"])
-    note_change(meter, first, last, -held["need"])
-    note_stay(meter, held["channel"], first, last, held["need"], held["tick"])
-    vacate(live, slot)
+    channel, need = natural(held["channel"]), natural(held["need"])
+    vacate(live, slot)  # first, so that the next departure is known as early as possible
+    release(state, channel, first, last, need)
+    note_change(meter, first, last, -need)
+    note_stay(meter, channel, first, last, need, held["tick"])

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
+from simulator.assignment.hints import natural
 from simulator.assignment.lanes import LANES
 from simulator.assignment.state import State
 
@@ -19,7 +20,7 @@ ROWS = 2048
 
 PEAKS = ("used", "bound", "small", "large")
 TALLIES = ("requests", "blocked", "asked", "refused")  # the last two are bandwidths
-AREAS = ("used_area", "bound_area", "small_area", "large_area", "carried_area")
+AREAS = ("used_area", "bound_area", "large_area", "carried_area")
 ROW = np.dtype(
     [(name, np.int64) for name in ("start", *PEAKS)]
     + [(name, np.float64) for name in TALLIES + AREAS]
@@ -95,6 +96,11 @@ def coarsen(meter: Meter) -> None:
 
 
 @inlined
+def _open_row(meter: Meter) -> Any:
+    return meter.rows[natural(meter.marks[0]["row"])]
+
+
+@inlined
 def elapse(meter: Meter, state: State, tick: int) -> None:
     """Account for the time up to `tick`, through which the state has not changed."""
     marks = meter.marks[0]
@@ -114,7 +120,7 @@ def _integrate(meter: Meter, state: State, tick: int) -> None:
     marks, counts = meter.marks[0], state.counts[0]
     if tick == marks["last"]:
         return  # a state between simultaneous events never existed
-    row = meter.rows[marks["row"]]
+    row = _open_row(meter)
     ticks = float(tick - marks["last"])
     marks["last"] = tick
     used, bound, large = counts["used"], counts["lower_bound"], counts["used_by_levels"]
@@ -122,7 +128,6 @@ def _integrate(meter: Meter, state: State, tick: int) -> None:
     row["small"], row["large"] = max(row["small"], used - large), max(row["large"], large)
     row["used_area"] += used * ticks
     row["bound_area"] += bound * ticks
-    row["small_area"] += (used - large) * ticks
     row["large_area"] += large * ticks
     row["carried_area"] += counts["carried"] * ticks
 
@@ -130,7 +135,7 @@ def _integrate(meter: Meter, state: State, tick: int) -> None:
 @inlined
 def _next_row(meter: Meter, state: State, tick: int) -> None:
     marks = meter.marks[0]
-    ticks = float(tick - meter.rows[marks["row"]]["start"])
+    ticks = float(tick - _open_row(meter)["start"])
     late = 0.0
     for link in range(len(state.room)):
         late += meter.lateness[link]
@@ -138,7 +143,7 @@ def _next_row(meter: Meter, state: State, tick: int) -> None:
         meter.link_area[marks["row"], link] = state.load[link] * ticks - late
     meter.lateness[len(state.room)] = 0.0
     marks["row"] += 1
-    meter.rows[marks["row"]]["start"] = tick
+    _open_row(meter)["start"] = tick
     marks["row_end"] = tick + marks["width"] - (tick - marks["start"]) % marks["width"]
 
 
@@ -146,7 +151,7 @@ def _next_row(meter: Meter, state: State, tick: int) -> None:
 def note_change(meter: Meter, first: int, last: int, change: int) -> None:
     """Note that the load on a route changes now."""
     marks = meter.marks[0]
-    late = change * float(marks["last"] - meter.rows[marks["row"]]["start"])
+    late = change * float(marks["last"] - _open_row(meter)["start"])
     meter.lateness[first] += late
     meter.lateness[last] -= late
 
@@ -163,14 +168,14 @@ def note_stay(meter: Meter, channel: int, first: int, last: int, need: int, sinc
 @inlined
 def tally(meter: Meter, first: int, last: int, need: int, service: int, blocked: bool) -> None:
     """Count a request in the open row, and by pair, bandwidth class and service."""
-    row = meter.rows[meter.marks[0]["row"]]
+    row = _open_row(meter)
     row["requests"] += 1
     row["asked"] += need
     if blocked:
         row["blocked"] += 1
         row["refused"] += need
     size = LANES - lanes.count_bits(lanes.at_least(lanes.load(meter.edges, 0), need))
-    _count(meter.by_pair, first * len(meter.lateness) + last, need, blocked)
+    _count(meter.by_pair, natural(first * len(meter.lateness) + last), need, blocked)
     _count(meter.by_bandwidth, size, need, blocked)
     _count(meter.by_service, service, need, blocked)
 

@@ -33,6 +33,7 @@ def read_out(
         periods[name] = rows[name]
     for name in AREAS:
         periods[name] = rows[name] / clock.resolution
+    periods["small_area"] = (periods["used_area"] - periods["large_area"]).clip(0)
     for name in ("asked", "refused", "carried_area"):
         periods[name] /= grid.units
     periods["carried_area"] /= setup.line.links
@@ -79,10 +80,10 @@ def _closed_rows(
     rows["start"][-2:] = last, end
     ticks = np.diff(rows["start"], append=close)
     large = counts["used_by_levels"]
-    held = (counts["used"], counts["lower_bound"], counts["used"] - large, large, counts["carried"])
-    for name, value in zip(PEAKS, held, strict=False):
+    used, bound = counts["used"], counts["lower_bound"]
+    for name, value in zip(PEAKS, (used, bound, used - large, large), strict=True):
         rows[name][-2:] = value
-    for name, value in zip(AREAS, held, strict=True):
+    for name, value in zip(AREAS, (used, bound, large, counts["carried"]), strict=True):
         rows[name][-2:] = float(value) * ticks[-2:]
     load = machine.state.load[: meter.link_area.shape[1]].astype(np.float64)
     link_areas = np.concatenate([meter.link_area[:current], ticks[current:, None] * load])
