@@ -59,28 +59,28 @@ def adaptive_adversary(
         # Repeat the smaller game side by side. Either the copies' channels add up to enough,
         # or four copies come to share 3 x size - 5 of them.
         used: set[int] = set()
-        places: dict[tuple[int, ...], list[tuple[Fraction, Fraction]]] = {}
+        places: dict[tuple[int, ...], list[tuple[Fraction, ...]]] = {}
         copy = 0
         while True:
-            start, end = (right - (right - left) / (2 * copy + step) for step in (2, 3))
+            # Each copy is followed by a gap, which stays empty until `three_more`.
+            start, end, gap_end = (right - (right - left) / (2 * copy + n) for n in (2, 3, 4))
             copy += 1
             channels = force(size - 1, start, end)
             used |= channels
             if len(used) >= 3 * size - 2:
                 return used
             for shared in combinations(sorted(channels), 3 * size - 5):
-                places.setdefault(shared, []).append((start, end))
+                places.setdefault(shared, []).append((start, end, gap_end))
                 if len(places[shared]) == 4:
                     return used | three_more(places[shared])
 
-    def three_more(places: list[tuple[Fraction, Fraction]]) -> set[int]:
-        """Force three channels that the four copies lack, overlapping only in the gaps."""
-        (a0, a1), (b0, b1), (c0, c1), (d0, d1) = places
-        gap_ab, gap_bc, gap_cd = (b0 - a1) / 3, (c0 - b1) / 3, (d0 - c1) / 3
-        first, last = offer(a0, b0 - gap_ab), offer(c1 + gap_cd, d1)
+    def three_more(places: list[tuple[Fraction, ...]]) -> set[int]:
+        """Force three channels that the four copies lack. Two new requests meet only in a gap."""
+        (start, a_end, a_gap), (_, b_end, b_gap), (_, c_end, c_gap), (_, end, _) = places
+        first, last = offer(start, a_gap), offer(c_end, end)
         if first != last:
-            return {first, last, offer(a1 + gap_ab, d0 - gap_cd)}
-        return {first, offer(a1 + gap_ab, c0 - gap_bc), offer(b1 + gap_bc, d0 - gap_cd)}
+            return {first, last, offer(a_end, c_gap)}
+        return {first, offer(a_end, b_gap), offer(b_end, c_gap)}
 
     force(clique, Fraction(0), Fraction(1))
     return requests

@@ -18,8 +18,18 @@ def plot_channels(run: Result, ax: Axes | None = None) -> Axes:
     )
     style.steps(ax, timeline, "lower_bound", "lower bound", color=style.GREY)
     if "large_channels" in (timeline.dtype.names or ()):
-        style.steps(ax, timeline, "large_channels", "large class (> ½)", color=style.ORANGE, ls="--")
-        style.steps(ax, timeline, "small_channels", "small class (≤ ½)", color=style.GREEN, ls=":", linewidth=1.6)
+        style.steps(
+            ax, timeline, "large_channels", "large class (> ½)", color=style.ORANGE, ls="--"
+        )
+        style.steps(
+            ax,
+            timeline,
+            "small_channels",
+            "small class (≤ ½)",
+            color=style.GREEN,
+            ls=":",
+            linewidth=1.6,
+        )
     installed = summary["line"]["channels"]
     if installed and installed <= 2 * summary["channels_used"]["peak"]:
         ax.axhline(installed, color=style.RED, linestyle="--", linewidth=1, label="installed")
@@ -68,13 +78,21 @@ def plot_link_load(run: Result, ax: Axes | None = None) -> Axes:
     if links <= 7:
         if len(load) > 100:  # lines that cross need fewer steps than a heat map, to be told apart
             starts, lengths = np.arange(0, len(load), len(load) // 40), table["duration"][::links]
-            load = np.add.reduceat(load * lengths[:, None], starts) / np.add.reduceat(lengths, starts)[:, None]
+            load = (
+                np.add.reduceat(load * lengths[:, None], starts)
+                / np.add.reduceat(lengths, starts)[:, None]
+            )
             edges = np.append(edges[starts], edges[-1])
         for link in range(links):
             name = f" {style.plain(names[link], 16)} \u2013 {style.plain(names[link + 1], 16)}"
             label = name + (f" ({spans[link]:,.0f} km)" if spans else "")
             ax.stairs(
-                load[:, link], edges, baseline=None, label=label, linewidth=2.2 - 0.2 * link, **style.series(link)
+                load[:, link],
+                edges,
+                baseline=None,
+                label=label,
+                linewidth=2.2 - 0.2 * link,
+                **style.series(link),
             )
         ax.set_ylabel(style.load_label(summary))
         ax.set_ylim(bottom=0)

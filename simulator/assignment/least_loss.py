@@ -1,10 +1,13 @@
 """Least-loss: the channel that gives up the least of its use to future requests.
 
 A channel's value is the sum, over all routes of the line, of the square of its bottleneck room.
+Weighted-loss scales each route's term by how much it runs over the busiest links of the moment.
 An empty channel always loses more than a used one with room, so it is opened last.
 """
 
 from typing import Any
+
+import numpy as np
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
@@ -12,20 +15,40 @@ from simulator.assignment.groups import fitting, or_open
 from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.lanes import LANES, WIDE
 from simulator.assignment.state import NONE, POOL, State
+from topologies import limits
 
 _TIE = 1 - 1e-12  # losses that differ only by the rounding of floats are equal
+_BY_LENGTH = np.arange(1, limits.LEAST_LOSS_POINTS + 1) ** -1.5
 
 
 @inlined
 def least_loss(state: State, first: int, last: int, need: int, may_open: bool) -> tuple[int, int]:
-    # Few channels have room. They are copied side by side, to be valued LANES at a time.
+    return or_open(state, _cheapest(state, first, last, need, False), may_open), POOL
+
+
+@inlined
+def weighted_loss(
+    state: State, first: int, last: int, need: int, may_open: bool
+) -> tuple[int, int]:
+    """A route of n links weighs the sum of their (load / highest load)^8, over n^1.5."""
+    highest = 1
+    for link in range(len(state.room)):
+        highest = max(highest, state.load[link])
+    for link in range(len(state.room)):
+        state.heat[link] = (state.load[link] / highest) ** 8
+    return or_open(state, _cheapest(state, first, last, need, True), may_open), POOL
+
+
+@inlined
+def _cheapest(state: State, first: int, last: int, need: int, weighted: bool) -> int:
+    """Few channels have room. They are copied side by side, to be valued LANES at a time."""
     links = len(state.room)
     best, best_loss, count = NONE, 1e300, 0
     for base in range(0, state.counts[0]["top"], WIDE):
         fits = fitting(state, base, first, last, need)
         while fits:
             if count == LANES:
-                best, best_loss = _least(state, count, first, last, need, best, best_loss)
+                best, best_loss = _least(state, count, first, last, need, weighted, best, best_loss)
                 count = 0
             channel = natural(base + lanes.first_bit(fits))
             for link in range(links):
@@ -36,15 +59,22 @@ def least_loss(state: State, first: int, last: int, need: int, may_open: bool) -
     if count == 1 and best == NONE:
         best = state.candidates[links, 0]
     elif count:
-        best, best_loss = _least(state, count, first, last, need, best, best_loss)
-    return or_open(state, best, may_open), POOL
+        best, best_loss = _least(state, count, first, last, need, weighted, best, best_loss)
+    return best
 
 
 @inlined
 def _least(
-    state: State, count: int, first: int, last: int, need: int, best: int, best_loss: float
+    state: State,
+    count: int,
+    first: int,
+    last: int,
+    need: int,
+    weighted: bool,
+    best: int,
+    best_loss: float,
 ) -> tuple[int, float]:
-    losses = _losses(state, first, last, need)
+    losses = _losses(state, first, last, need, weighted)
     for lane in range(count):
         if lanes.lane(losses, lane) < best_loss * _TIE:
             best, best_loss = state.candidates[len(state.room), lane], lanes.lane(losses, lane)
@@ -52,19 +82,26 @@ def _least(
 
 
 @inlined
-def _losses(state: State, first: int, last: int, need: int) -> Any:
+def _losses(state: State, first: int, last: int, need: int, weighted: bool) -> Any:
     """Return each candidate's drop in value. Only the routes that meet the request's change."""
     left = lanes.load(state.candidates, (first, 0)) * 0 + state.counts[0]["units"]
     losses = lanes.as_float(left) * 0.0
+    left_heat = 0.0
     for start in range(last - 1, -1, -1):
-        if start < first:  # `left` is the least room from `start` up to the request's route
+        if start < first:  # `left` covers the links from `start` up to the request's route
             left = lanes.minimum(left, lanes.load(state.candidates, (start, 0)))
+            left_heat += state.heat[start]
         before = after = left
+        heat = left_heat
         for link in range(max(start, first), len(state.room)):
             short_loop()
             room = lanes.load(state.candidates, (link, 0))
             before = lanes.minimum(before, room)
             after = lanes.minimum(after, room - (need if link < last else 0))
             drop = lanes.as_float(before - after)
-            losses = losses + drop * (lanes.as_float(after) * 2.0 + drop)
+            loss = drop * (lanes.as_float(after) * 2.0 + drop)
+            if weighted:
+                heat += state.heat[natural(link)]
+                loss = loss * (heat * _BY_LENGTH[natural(link - start)])
+            losses = losses + loss
     return losses

@@ -39,6 +39,7 @@ POLICIES = {
         Policy("least-used", "by_usage", whole_line=True),
         Policy("random-fit", "random_fit"),
         Policy("least-loss", "least_loss", whole_line=True),
+        Policy("weighted-loss", "least_loss", whole_line=True),
     )
 }
 #: Carries out the choice of a policy written in Python.

@@ -66,6 +66,7 @@ class State(NamedTuple):
     weight: NDArray[Any]
     below: NDArray[Any]  # [link]: scratch, the weight in earlier vectors
     candidates: NDArray[np.int32]  # [link, lane]: scratch for least-loss; then a row of channels
+    heat: NDArray[np.float64]  # [link]: scratch for weighted-loss
     head: NDArray[np.int32]  # [group]: a level's lowest channel, or NONE
     following: NDArray[np.int32]  # [channel]: the next one of the same level, or NONE
     # While nothing departs, room only shrinks. These let a search skip what has failed before.
@@ -117,6 +118,7 @@ def new_state(
         weight=aligned((ladders * links, LANES), weight_type),
         below=aligned((links,), weight_type),
         candidates=aligned((limits.LEAST_LOSS_POINTS + 1, LANES), np.int32),
+        heat=np.zeros(limits.LEAST_LOSS_POINTS),
         head=aligned((FIRST_LEVEL + LADDERS * LANES,), np.int32, NONE),
         following=aligned((WIDE,), np.int32, NONE),
         room_hint=aligned((routes, LANES), np.int32, units),

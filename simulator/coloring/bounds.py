@@ -59,7 +59,7 @@ def pattern_bound(sizes: Integers, capacity: int, known: int, deadline: float) -
     sizes = sizes[sizes > 0]
     kinds, kind_of, demand = np.unique(sizes, return_inverse=True, return_counts=True)
     bins = decreasing_fit(sizes, steps)
-    if bins.max(initial=0) < known:
+    if bins.max(initial=-1) < known:
         return known
     start = np.zeros((bins.max() + 1, len(kinds)))
     np.add.at(start, (bins, kind_of), 1)

@@ -64,9 +64,11 @@ def grown(state: State) -> State:
 
 
 def require_short_enough(policy: Policy, links: int) -> None:
-    if policy.name.endswith("least-loss"):
+    if policy.module == "least_loss":
         fix = "It weighs every route between them. Use best-fit"
-        limits.require_within(links + 1, limits.LEAST_LOSS_POINTS, "end points for least-loss", fix)
+        limits.require_within(
+            links + 1, limits.LEAST_LOSS_POINTS, f"end points for {policy.name}", fix
+        )
 
 
 def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:

@@ -109,8 +109,11 @@ def _channel_areas(
     np.cumsum(areas, axis=1, out=areas)
     areas[areas < 1e-12 * areas.max(initial=0)] = 0  # what rounding leaves on unused links
     areas *= scale
-    used = np.flatnonzero(areas.any(axis=1))
-    return areas[: used[-1] + 1 if len(used) else 0, :-1]
+    # Channels that only the warm-up used are left off the end.
+    highest = max(
+        np.flatnonzero(areas.any(axis=1)).max(initial=-1), live["channel"].max(initial=-1)
+    )
+    return areas[: highest + 1, :-1]
 
 
 def _live_at(block: Block, outcome: NDArray[np.int32], tick: int) -> dict[str, NDArray[Any]]:

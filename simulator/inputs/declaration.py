@@ -57,8 +57,8 @@ class Values(BaseModel):
     policy: fields.PolicyChoice = _option(
         "adamy-erlebach",
         "NAME",
-        "adamy-erlebach, first-fit, best-fit, least-loss, guarded[:P], kierstead-trotter, "
-        "narayanaswamy, most-used, least-used, random-fit.",
+        "adamy-erlebach, first-fit, best-fit, least-loss, weighted-loss, guarded[:P], "
+        "kierstead-trotter, narayanaswamy, most-used, least-used, random-fit.",
     )
     requests: fields.RequestCount = _option(
         None, "N", "Requests after the warm-up; 100000 if not set, 2000 with forever."
