@@ -106,6 +106,9 @@ class OutputFolder:
         shutil.rmtree(self._staging, ignore_errors=True)
         if self._created and os.listdir(self.path) == [_LOCK]:
             shutil.rmtree(self.path, ignore_errors=True)
+            if self.path.parent == Path("runs"):
+                with contextlib.suppress(OSError):
+                    self.path.parent.rmdir()
         self._lock.release()
 
     def _require_ours(self) -> None:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+BATCHES = 30
+
 #: What adds up over periods. An area is an integral over time; `carried` is the mean over links.
 SUMS = (
     "duration",
@@ -31,6 +33,7 @@ class Measurement:
     """Tallies have the columns requests, blocked, bandwidth asked and bandwidth refused."""
 
     totals: NDArray[Any]  # of TOTAL, one for each replication
+    pooled: NDArray[Any]  # of TOTAL: the batches of all, while there are few replications
     by_pair: Floats  # [first x nodes + last]: tallies
     by_bandwidth: Floats  # [class]: tallies
     by_service: Floats  # [service]: tallies
@@ -51,6 +54,7 @@ class Measurement:
         return replace(
             self,
             totals=np.concatenate([self.totals, other.totals]),
+            pooled=np.concatenate([self.pooled, other.pooled])[: BATCHES**2],
             by_pair=self.by_pair + other.by_pair,
             by_bandwidth=self.by_bandwidth + other.by_bandwidth,
             by_service=self.by_service + other.by_service,
@@ -58,16 +62,21 @@ class Measurement:
         )
 
     def batches(self, memory: float | None) -> NDArray[Any] | None:
-        """Return nearly independent sums: replications, or equal times of a steady run, or None."""
+        """Return nearly independent sums, or None when one run has no steady state to cut up."""
         if len(self.totals) > 1:
-            return self.totals
+            return self.totals if memory is None or len(self.totals) >= BATCHES else self.pooled
         if memory is None or len(self.periods) < 2:
             return None
-        ends = np.append(0.0, self.periods["duration"].cumsum())
-        count = int(np.clip(ends[-1] / (20 * memory), 10, 30))
-        cuts = np.linspace(0, ends[-1], count + 1)[:-1]
-        batches = np.zeros(count, TOTAL)
-        for name in SUMS:
-            running = np.append(0.0, self.periods[name].cumsum())
-            batches[name] = np.diff(np.interp(cuts, ends, running), append=running[-1])
-        return batches
+        return cut_into_batches(self.periods, memory, fewest=10)
+
+
+def cut_into_batches(periods: NDArray[Any], memory: float | None, fewest: int) -> NDArray[Any]:
+    """Return the sums over equal times, each 20 memories long if the run allows that."""
+    ends = np.append(0.0, periods["duration"].cumsum())
+    count = int(np.clip(ends[-1] / (20 * memory), fewest, BATCHES)) if memory else fewest
+    cuts = np.linspace(0, ends[-1], count + 1)[:-1]
+    batches = np.zeros(count, TOTAL)
+    for name in SUMS:
+        running = np.append(0.0, periods[name].cumsum())
+        batches[name] = np.diff(np.interp(cuts, ends, running), append=running[-1])
+    return batches

@@ -13,7 +13,7 @@ from topologies.errors import InputError, quote, suggest
 
 def name_key(name: str) -> str:
     """Reduce a name to what matters in a match: not its case, spacing or Unicode form."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def find_name(name: str, keys: dict[str, int], names: Sequence[str]) -> int:

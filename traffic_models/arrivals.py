@@ -87,6 +87,8 @@ class Batches(Arrivals):
 
     def __post_init__(self) -> None:
         self._require("size", 1, inclusive=True)
+        if self.size > 1e6:
+            raise InputError(f"batches: size must be at most 1e6, not {self.size:g}")
 
     def gaps(self, rng: Generator, rate: float) -> Iterator[Floats]:
         while True:

@@ -49,6 +49,8 @@ class Model:
                 raise InputError(
                     f"{self.name}: {field} must be a finite number, not {quote(value)}"
                 )
+            if 0 < value < 1e-30:
+                raise InputError(f"{self.name}: {field} is too small to compute with: {value:g}")
             if value < above or (value == above and not inclusive):
                 bound = "at least" if inclusive else "above"
                 raise InputError(f"{self.name}: {field} must be {bound} {above:g}, not {value:g}")

@@ -110,7 +110,7 @@ class RateTable(Varying):
         return float(max(self.rates))
 
     def _steps(self) -> tuple[Floats, Floats, Floats]:
-        times, heights = np.asarray(self.times, float), np.asarray(self.rates) / self.highest
+        times, heights = np.asarray(self.times, float), np.abs(self.rates) / self.highest
         return times, heights, np.append(0.0, (np.diff(times) * heights[:-1]).cumsum())
 
     def area_until(self, time: float) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from results.measurement import SUMS, TOTAL, Measurement
+from results.measurement import SUMS, TOTAL, Measurement, cut_into_batches
 from simulator.engine.machine import Machine
 from simulator.engine.meter import AREAS, PEAKS, TALLIES
 from simulator.engine.setup import Setup
@@ -55,6 +55,7 @@ def read_out(
     to_channels = np.array([1, 1, 1 / grid.units, 1 / grid.units])
     return Measurement(
         totals=total,
+        pooled=cut_into_batches(periods, setup.context.memory, fewest=1),
         by_pair=machine.meter.by_pair * to_channels,
         by_bandwidth=machine.meter.by_bandwidth * to_channels,
         by_service=machine.meter.by_service * to_channels,

@@ -11,10 +11,10 @@ from topologies.errors import InputError
 from topologies.line import Line
 from traffic_models.quantities import Capacity, bit_rate_exponent
 
-SOURCE = "source src from origin sourcenode srcnode fromnode nodea sitea aend ingress|a node1 u s"
+SOURCE = "source src from origin sourcenode srcnode fromnode nodea sitea aend ingress node1"
 TARGET = (
     "target dst dest destination to tgt targetnode dstnode destnode destinationnode tonode nodeb"
-    " nodez siteb sitez bend zend egress sink|b z node2 v d"
+    " nodez siteb sitez bend zend egress sink node2"
 )
 BANDWIDTH = "bandwidth bw bitrate|rate demand size weight datarate speed gbps mbps|capacity load"
 HOLDING = "holding holdingtime duration hold holdtime lifetime servicetime|length"
@@ -46,6 +46,8 @@ def read_bandwidths(
     unit, header = table.unit(role), table.header[table.columns[role]]
     if not unit and bit_rate_exponent(header) is not None:
         unit = header
+    if header.isupper():  # in capitals throughout, GB/S does not mean bytes
+        unit = unit.lower()
     try:
         plain = unit.casefold() in ("", "fraction", "share", "channels", "units", "normalized")
         factor = Fraction(1) if plain else capacity.factor(unit)

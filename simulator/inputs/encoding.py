@@ -39,6 +39,7 @@ def encoding_of(reading: Reading, path: Path, data: bytes, names: Sequence[str] 
         if not _decodes(data, reading.encoding):
             raise InputError(f"{path}: it cannot be read with --encoding {quote(reading.encoding)}")
         return reading.encoding
+    _require_one_encoding(path, data)
     return _code_page(reading, path, data, names)
 
 
@@ -56,6 +57,18 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except (ValueError, LookupError):
         return False
     return True
+
+
+def _require_one_encoding(path: Path, data: bytes) -> None:
+    """Refuse UTF-8 with a few stray bytes: any code page would garble the rest."""
+    text = data[: 2**22].decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(re.findall("[^\x00-\x7f\ufffd]", text)) >= max(stray, 1):
+        row = text[: text.find("\ufffd")].count("\n") + 1
+        raise InputError(
+            f"{path}: the text is UTF-8, but for a damaged letter{f' in row {row}' * bool(stray)}. "
+            "Correct it, or set --encoding"
+        )
 
 
 def _code_page(reading: Reading, path: Path, data: bytes, names: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -35,7 +36,10 @@ def malformed(kind: str) -> Iterator[None]:
 def from_graphml(reading: Reading, name: str, document: str | bytes) -> Network:
     import networkx as nx
 
-    with malformed("GraphML"):
+    with malformed("GraphML"), warnings.catch_warnings():
+        warnings.simplefilter(
+            "ignore", UserWarning
+        )  # about ports and untyped keys, which do no harm
         graph = nx.parse_graphml(document, force_multigraph=True)
         return _network(reading, name, dict(graph.nodes(data=True)), graph.edges(data=True), {})
 

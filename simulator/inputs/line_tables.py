@@ -1,5 +1,7 @@
 """Lines and networks as tables: a list of nodes in order, or of links in any order."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -72,6 +74,13 @@ def read_links(table: Table, names: Sequence[str] = ()) -> tuple[list[str], list
         if a == b:
             table.fail("target", index, f"the link joins {quote(source)} to itself")
         links.append((a, b, km))
+    spellings: dict[str, str] = {}
+    for _, name in sites.values():
+        letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name.casefold()))
+        if (other := spellings.setdefault(letters, name)) != name:
+            table.reading.warn(
+                f"{table.sheet.place}: {quote(other)} and {quote(name)} were read as two nodes"
+            )
     known = np.array([km is not None for _, _, km in links])
     if known.any():
         table.require("km", known, "the cell is empty, but other links have a length")

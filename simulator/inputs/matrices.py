@@ -15,13 +15,13 @@ from simulator.inputs.reading import Reading, blaming
 from simulator.inputs.sheets import Cells, Sheet, is_comment, read_sheets
 from simulator.inputs.table import Layout, Table, choose_sheet, find_table
 from topologies.errors import InputError, quote
-from topologies.line import Line
-from traffic_models.quantities import Capacity
+from topologies.line import Line, name_key
+from traffic_models.quantities import Capacity, split_unit
 
 PAIR_LIST = Layout(
     required={
-        "source": columns.SOURCE.partition("|")[0] + "|node1",
-        "target": columns.TARGET.partition("|")[0] + "|node2",
+        "source": columns.SOURCE,
+        "target": columns.TARGET,
         "demand": "demand weight traffic load value volume erlangs erlang share amount"
         "|bandwidth bw rate gbps requests count",
     },
@@ -127,22 +127,16 @@ def _is_title(row: list[str], line: Line) -> bool:
 def _labels(sheet: Sheet, line: Line, top: list[str], side: list[str]) -> tuple[bool, bool]:
     """Return whether the first row and the first column hold the names of nodes."""
 
-    def is_text(cells: list[str]) -> bool:
-        return bool(cells) and all(c not in _NOTHING[:4] and not c[0].isdigit() for c in cells[:2])
+    def is_names(cells: list[str]) -> bool:
+        words = [c for c in cells[1:] if c and not _NUMERIC.fullmatch(split_unit(c)[0])]
+        known = any(name_key(word) in map(name_key, line.names) for word in words[:3])
+        return known or 2 * sum(word not in _NOTHING for word in words) > max(len(cells) - 1, 1)
 
-    named = [[c for c in cells[1:] if not _NUMERIC.fullmatch(c)] for cells in (top, side)]
-    if not line.is_numbered or any(len(n) > 1 or is_text(n) for n in named):
-        known = {name.casefold() for name in line.names if not _NUMERIC.fullmatch(name)}
-        found = [
-            any(c.casefold() in known for c in cells[1:])
-            or is_text([c for c in n if c not in _NOTHING])
-            for cells, n in zip((top, side), named, strict=True)
-        ]
-        if any(found):
-            return found[0], found[1]
+    if is_names(top) or is_names(side):
+        return is_names(top), is_names(side)
     # Numbers as labels: one row and one column more than the line has nodes.
     corner_is_text = top[0] not in _NOTHING and not _NUMERIC.fullmatch(top[0])
-    if corner_is_text or len(top) == len(side) == line.nodes + 1:
+    if (corner_is_text and top[1:] == side[1:]) or len(top) == len(side) == line.nodes + 1:
         if not corner_is_text and top[0] not in _NOTHING:
             raise _wrong_shape(sheet, line, len(side), len(top))
         return True, True
@@ -191,9 +185,10 @@ def _require_whole_rows(sheet: Sheet, rows: list[int], cols: list[int]) -> None:
     """Refuse short rows unless they form a lower triangle; others may have slid to the left."""
     widths = np.minimum(sheet.widths[rows] - cols[0], len(cols)) if cols else np.zeros(0)
     short = np.flatnonzero(widths < len(cols))
-    if len(short) and not any((widths == np.arange(len(rows)) + d).all() for d in (0, 1)):
-        if not (len(short) == 1 and short[0] == len(rows) - 1 and widths[-1] in (0, len(cols) - 1)):
-            raise InputError(
-                f"{sheet.place}, row {rows[short[0]] + 1}: it has {widths[short[0]]} of "
-                f"{len(cols)} cells, so their columns are unclear. Write the empty cells too"
-            )
+    triangle = any((widths == np.arange(len(rows)) + diagonal).all() for diagonal in (0, 1))
+    only_last = short.tolist() == [len(rows) - 1] and widths[-1] in (0, len(cols) - 1)
+    if len(short) and not triangle and not only_last:
+        raise InputError(
+            f"{sheet.place}, row {rows[short[0]] + 1}: it has {widths[short[0]]} of "
+            f"{len(cols)} cells, so their columns are unclear. Write the empty cells too"
+        )

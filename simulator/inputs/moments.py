@@ -61,9 +61,9 @@ class Times:
 def read_moments(table: Table, roles: Sequence[str]) -> list[Times]:
     """Read columns of points in time that share one base. All but the first may say never."""
     first = str(table.texts(roles[0])[0])
-    if _DATE.fullmatch(first) or _NAMED.fullmatch(first) or re.fullmatch(r"\d{8}T\d.*", first):
-        if not re.fullmatch(r"\d{1,3}\.\d{3}\.\d{3}(,\d+)?", first):  # thousands, with points
-            return _dates(table, roles)
+    dated = _DATE.fullmatch(first) or _NAMED.fullmatch(first) or re.fullmatch(r"\d{8}T\d.*", first)
+    if dated and not re.fullmatch(r"\d{1,3}\.\d{3}\.\d{3}(,\d+)?", first):  # not thousands
+        return _dates(table, roles)
     columns = [read_lengths(table, role, points=True, endless=role != roles[0]) for role in roles]
     lowest, highest = columns[0].offsets.min(), columns[0].offsets.max()
     if abs(lowest) > highest - lowest and np.strings.str_len(table.texts(roles[0])).max() > 16:

@@ -42,7 +42,8 @@ class Reading:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def bytes_of(self, path: Path, limit: int = limits.TABLE_BYTES) -> bytes:
+    def bytes_of(self, path: Path, limit: int | None = None) -> bytes:
+        limit = limit or limits.TABLE_BYTES
         try:
             limits.require_within(path.stat().st_size, limit, f"bytes in {path}")
             with path.open("rb") as file:

@@ -1,6 +1,7 @@
 """SNDlib's native text format: sections of nodes, links and demands."""
 
 import re
+import unicodedata
 
 from simulator.inputs.graphs import Place, by_great_circle
 from simulator.inputs.reading import Reading, blaming
@@ -24,7 +25,7 @@ def from_native(reading: Reading, name: str, text: str) -> Network:
         return sites[entry[2]], sites[entry[3]]
 
     section = None
-    for number, raw in enumerate(text.split("\n"), 1):
+    for number, raw in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1):
         line = raw.partition("#")[0].strip()
         if section is None:
             if opening := re.fullmatch(r"(NODES|LINKS|DEMANDS)\s*\(", line):

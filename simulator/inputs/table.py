@@ -133,7 +133,7 @@ class Table:
                 )
             self.columns[role] = found[0]
         self._require_no_data(top[: max(at, 0)])
-        self.rows = self._data_rows(at)
+        self.rows = self._data_rows(at, [self.columns[role] for role in layout.required])
         if not len(self.rows):
             raise InputError(f"{sheet.place}: there are no rows under the header")
         self._require_aligned(at)
@@ -210,7 +210,7 @@ class Table:
             ):
                 raise InputError(f"{self.sheet.place}, row {number}: data stands above the header")
 
-    def _data_rows(self, at: int) -> NDArray[np.intp]:
+    def _data_rows(self, at: int, required: list[int]) -> NDArray[np.intp]:
         cells = self.sheet.cells
         first = cells[:, 0]
         keep = first != ""
@@ -221,7 +221,7 @@ class Table:
             keep[row] = cells[row].tolist() != self.header  # files joined end to end
         marked = keep & (np.strings.startswith(first, "#") | np.strings.startswith(first, "//"))
         comments = [row for row in np.flatnonzero(marked) if is_comment(first[row])]
-        full = [row for row in comments if all(cells[row, c] for c in self.columns.values())]
+        full = [row for row in comments if all(cells[row, c] for c in required)]
         numbered = [row for row in full if re.match(r"#\w", first[row])]
         if len(self.columns) > 1 and numbered and len(numbered) == keep.sum():
             return np.flatnonzero(keep)  # the first column holds labels such as #17

@@ -118,6 +118,8 @@ def _common_unit(
             )
         units.append(holding.unit or assumed or base)
     known = [unit for unit in units if unit]
+    if stated and not base:
+        _doubt_bare_times(table, start, bool(known))
     if not known:
         return None, [1] * len(units)
     if not base and set(known) != {"s"}:
@@ -126,6 +128,23 @@ def _common_unit(
         )
     finest = min(known, key=seconds_in)
     return finest, [int(seconds_in(unit or "s") / seconds_in(finest)) for unit in units]
+
+
+def _doubt_bare_times(table: Table, start: Times, others_have_units: bool) -> None:
+    """Some ranges of numbers are seldom in the unit of the holding times beside them."""
+    first, last = (float(start.base) + end for end in (start.offsets.min(), start.offsets.max()))
+    if 36_526 <= first <= last <= 55_153 and (start.offsets % 1).any():  # the years 2000 to 2050
+        kind = "a spreadsheet's day numbers"
+    elif first >= 1e11:
+        kind = "Unix time in milliseconds or less"
+    else:
+        return
+    if others_have_units:
+        table.fail("time", None, f"these may be {kind}. Name their unit with --time-unit")
+    table.reading.warn(
+        f"{table.sheet.place}: the times look like {kind}, and the holding times were read in "
+        "the same unit. If they are not, put the units in the headers"
+    )
 
 
 def _on_one_clock(

@@ -61,6 +61,10 @@ def checked_options(scenario: Scenario, given: dict[str, Any]) -> dict[str, Any]
     steady, permanent = setup.context.memory is not None, setup.traffic.permanent
     if options["target_blocking"] is None and not permanent:
         options["target_blocking"] = 0.01
+    if (options["growth"] or 0) >= 5 and "%" not in str(given["growth"]):
+        raise InputError(
+            f"--growth {given['growth']} is a factor. For a percentage, write {given['growth']}%"
+        )
     if options["growth"] is not None:
         options["years"] = options["years"] or 5
     faults = {

@@ -1,0 +1,167 @@
+import errno
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from results.folder import OutputFolder
+from simulator import InputError, OutputError, Scenario, simulate, sweep
+from simulator.studies import points, sweeps
+from simulator.studies.grid import Grid
+from tests.support.traces import write
+
+BASE = {"nodes": 5, "channels": 8, "requests": 3000}
+VARY = {"load": "10:30:10"}
+
+
+def stored_sweep(vary=VARY, force=False, **changes):
+    return sweep(Scenario(**BASE | changes), vary, out="out", plots=False, force=force)
+
+
+@pytest.fixture
+def simulated(monkeypatch):
+    """The loads of the points that were really simulated."""
+    loads, run_point = [], sweeps.run_point
+
+    def noting(setup, *rest):
+        loads.append(setup.context.load)
+        return run_point(setup, *rest)
+
+    monkeypatch.setattr(sweeps, "run_point", noting)
+    return loads
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "values"),
+    [
+        ("load", "0.1:0.3:0.1", [0.1, 0.2, 0.3]),
+        ("load", "30:10:-10,5", [30, 20, 10, 5]),
+        ("requests", "1e3,2000", [1000, 2000]),
+        ("bandwidth", "uniform:0:0.5,fixed:1", ["uniform:0:0.5", "fixed:1"]),
+    ],
+)
+def test_lists_and_inclusive_ranges_are_read(key, text, values):
+    assert Grid({}, {key: text}).vary[key] == values
+
+
+@pytest.mark.parametrize(
+    ("vary", "cause"),
+    [
+        ({"lod": "1"}, "Did you mean 'load'"),
+        ({"policy": "first-fit,frist"}, "unknown policy"),
+        ({"load": "5,-1"}, "--vary load: must be above 0"),
+        ({"load": "1:5"}, "start:stop:step"),
+        ({"load": "1:5:0"}, "never leads"),
+        ({"load": "1,1"}, "each given once"),
+        ({"holding.tail": "1"}, "no parameter 'tail'"),
+        ({"load": "1:1e12:1"}, "limit of 10,000"),
+        ({"load": "1:200:1", "seed": "1:200:1"}, "limit of 10,000"),
+        ({"bandwidth": "fixed:2,fixed:3"}, "above the capacity"),
+    ],
+)
+def test_bad_grid_is_refused_before_anything_is_written(vary, cause):
+    with pytest.raises(InputError, match=cause):
+        stored_sweep(vary)
+    assert not Path("out").exists()
+
+
+def test_each_point_is_the_run_of_its_scenario():
+    scenario = Scenario(
+        **BASE, holding="pareto:1:3", classes={"a.b": {"load": 3}, "c": {"load": 9}}, replications=2
+    )
+    vary = {"holding.shape": [2.5, 4], "classes.a.b.load": [1], "classes.c.bandwidth.high": [0.5]}
+    point = sweep(scenario, vary).summary()["points"][1]
+    classes = {"a.b": {"load": 1}, "c": {"load": 9, "bandwidth": "uniform:high=0.5"}}
+    assert point.pop("values") == dict(zip(vary, [4, 1, 0.5], strict=True))
+    assert (
+        point
+        == simulate(scenario.replace(holding="pareto:mean=1:shape=4", classes=classes)).summary()
+    )
+
+
+def test_csv_is_tidy():
+    result = stored_sweep(VARY | {"policy": "first-fit,adamy-erlebach"})
+    table = pd.read_csv("out/sweep.csv", float_precision="round_trip")
+    assert table[["load", "policy"]].values.tolist()[:3] == [
+        [10, "first-fit"],
+        [10, "adamy-erlebach"],
+        [20, "first-fit"],
+    ]
+    assert table["blocking_low"].tolist() == [
+        point["blocking"]["low"] for point in result.summary()["points"]
+    ]
+
+
+def test_result_is_the_same_for_every_executor():
+    scenario = Scenario(**BASE, replications=2)
+    alone = sweep(scenario.replace(jobs=1), VARY).summary()
+    assert sweep(scenario.replace(jobs=7), VARY).summary() == alone
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert sweep(scenario, VARY, executor=pool).summary() == alone
+
+
+def test_failing_points_are_reported_and_the_others_kept():
+    def broken(request, channels):
+        return 1 / 0
+
+    result = stored_sweep({"policy": ["first-fit", broken], "bandwidth": "fixed:2,fixed:1"})
+    assert len(pd.read_csv("out/sweep.csv")) == 1
+    errors = [failure["error"] for failure in result.failed]
+    assert ["above the capacity" in error for error in errors] == [True, True, False]
+    assert "ZeroDivisionError" in errors[2]
+
+
+def test_full_disk_loses_no_finished_point(monkeypatch, simulated):
+    sync, calls = os.fsync, []
+
+    def filling(descriptor):
+        calls.append(descriptor)
+        if len(calls) > 3:  # the marker and two points fit
+            raise OSError(errno.ENOSPC, "No space left on device")
+        sync(descriptor)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", filling)
+        with pytest.raises(OutputError, match="No space left"):
+            stored_sweep(jobs=1)
+    simulated.clear()
+    assert stored_sweep().summary() == sweep(Scenario(**BASE), VARY).summary()
+    assert len(simulated) == 1 + 3
+
+
+def test_wider_grid_and_damaged_point_redo_only_what_is_missing(simulated):
+    stored_sweep({"load": [10]})
+    next(Path("out/points").iterdir()).write_text('{"format": 1, "summ')
+    stored_sweep({"load": [10, 20]})
+    stored_sweep()
+    assert sorted(simulated) == [10, 10, 20, 30]
+
+
+def test_points_of_another_build_are_not_mixed_in(monkeypatch, simulated):
+    stored_sweep()
+    monkeypatch.setattr(points, "code_digest", lambda: "another")
+    stored_sweep()
+    assert len(simulated) == 6
+
+
+def test_changed_scenario_or_input_is_never_mixed_with_stored_points():
+    matrix = write("m.csv", "source,target,demand\n0,1,1")
+    stored_sweep(matrix=matrix)
+    before = Path("out/sweep.csv").read_bytes()
+    with pytest.raises(OutputError, match=r"another sweep.*--force"):
+        stored_sweep(matrix=matrix, seed=2)
+    write("m.csv", "source,target,demand\n0,4,1")
+    with pytest.raises(OutputError, match="another sweep"):
+        stored_sweep(matrix=matrix)
+    assert Path("out/sweep.csv").read_bytes() == before
+    stored_sweep(matrix=matrix, force=True)
+    assert Path("out/sweep.csv").read_bytes() != before
+    assert len(list(Path("out/points").iterdir())) == 3
+
+
+def test_second_command_on_a_folder_is_turned_away():
+    with OutputFolder(Path("out")), pytest.raises(OutputError, match="another wdmline command"):
+        stored_sweep(force=True)
