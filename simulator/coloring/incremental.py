@@ -72,7 +72,7 @@ class OnlineColoring:
         arrays = [np.array([value]) for value in request]
         while True:
             view = self._gather(rows)
-            if painter_for(self._policy).prepare(view, *arrays, 0, 1)(view, *arrays, 0, 1):
+            if painter_for(self._policy, False).prepare(view, *arrays, 0, 1)(view, *arrays, 0, 1):
                 break
             self._store = grown(self._store)
         for stored, changed in zip(self._by_row(self._store), self._by_row(view), strict=True):

@@ -18,10 +18,13 @@ from simulator.assignment.state import (
     with_more_levels,
 )
 from simulator.coloring.intervals import Instance
+from simulator.coloring.window import Neighbors, focus, neighbors_of
 from topologies import limits
 from traffic_models.traffic import Stream
 
 Integers = NDArray[np.int64]
+
+LONG_LINE = 20_000  # links; past this, the state holds one route at a time
 
 choose: Any = None  # set in each policy's copy of `paint`: see `compiler.bind`
 
@@ -47,9 +50,31 @@ def paint(
     return stop
 
 
+def paint_in_windows(
+    state: State, neighbors: Neighbors, colors: Integers, start: int, stop: int
+) -> int:
+    """Like `paint`, with a state that holds one route at a time."""
+    for index in range(start, stop):
+        if state.counts[0]["top"] >= len(state.group):
+            return index
+        rank = neighbors.rank[index]
+        first, last, need = (
+            neighbors.rows[rank, 0],
+            neighbors.rows[rank, 1],
+            neighbors.rows[rank, 2],
+        )
+        focus(state, neighbors, first, last)
+        channel, group = choose(state, 0, last - first, need, True)
+        if channel == MORE_LEVELS:
+            return index
+        place(state, channel, group, 0, last - first, need)
+        colors[index] = neighbors.rows[rank, 3] = channel + 1
+    return stop
+
+
 @functools.cache
-def painter_for(policy: Policy) -> Kernel:
-    return Kernel(paint, policy.name, choose=policy.compiled())
+def painter_for(policy: Policy, windowed: bool) -> Kernel:
+    return Kernel(paint_in_windows if windowed else paint, policy.name, choose=policy.compiled())
 
 
 def empty_state(policy: Policy, links: int, units: int, seed: int, permanent: bool) -> State:
@@ -76,10 +101,13 @@ def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:
     require_short_enough(policy, instance.links)
     if not policy.whole_line:
         instance = instance.on_cliques()
-    state = empty_state(policy, instance.links, instance.units, seed, permanent=True)
     colors = np.zeros(len(instance.need), np.int64)
-    arrays = [*map(np.array, (instance.first, instance.last, instance.need)), colors]
-    kernel = painter_for(policy).prepare(state, *arrays, 0, 0)
+    windowed = instance.links > LONG_LINE and not policy.whole_line
+    links = int((instance.last - instance.first).max()) + 1 if windowed else instance.links
+    state = empty_state(policy, links, instance.units, seed, permanent=not windowed)
+    columns = map(np.array, (instance.first, instance.last, instance.need))
+    arrays = [neighbors_of(instance), colors] if windowed else [*columns, colors]
+    kernel = painter_for(policy, windowed).prepare(state, *arrays, 0, 0)
     pace, index = Pace(), 0
     while index < len(colors):
         stop = min(index + pace.begin(), len(colors))

@@ -53,6 +53,20 @@ def test_incremental_matches_batch_as_its_arrays_grow(policy):
     assert online.colors > 64
 
 
+@pytest.mark.parametrize("policy", ["adamy-erlebach", "narayanaswamy", "guarded:first-fit"])
+def test_one_route_at_a_time_gives_the_colors_of_the_whole_line(policy, monkeypatch):
+    rng = np.random.default_rng(1)
+    starts = rng.uniform(0, 30, 4000)
+    rows = np.stack(
+        [starts, starts + rng.pareto(2, 4000) + 0.01, rng.integers(1, 101, 4000) / 100], 1
+    )
+    cases = [rows, first_fit_trap(8)]
+    expected = [color(case, policy).assignment.tolist() for case in cases]
+    monkeypatch.setattr("simulator.coloring.online.LONG_LINE", 0)
+    assert [color(case, policy).assignment.tolist() for case in cases] == expected
+    assert max(expected[0]) > 64
+
+
 def test_incremental_stays_exact_when_an_odd_fraction_comes_late():
     online = OnlineColoring("first-fit")
     assert [online.add(0, 1, b) for b in [0.5, *[1 / 34] * 17, 1 / 34]] == [1] * 18 + [2]
