@@ -58,7 +58,8 @@ def main() -> None:
         )
         print(
             f"| `{name}` | {row['channels_used_mean']:.1f} | {needed['channels']}"
-            f"{'' if needed['separated'] else '*'} | {last['channels_used_peak']} | {time_ratio:.1f} |",
+            f"{'' if needed['separated'] else '*'} | "
+            f"{last['channels_used_peak']} | {time_ratio:.1f} |",
             flush=True,
         )
     print("| line | first-fit | best-fit | least-loss | weighted-loss |")

@@ -70,7 +70,8 @@ def command(flags: str, **environment: str) -> Callable[[], Any]:
 def peak_megabytes(words: list[str]) -> float:
     """Measure through a small process, since a child starts with its parent's peak."""
     probe = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        "import resource, subprocess, sys; "
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True); "
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     return int(subprocess.check_output([sys.executable, "-c", probe, *words])) / 1024
@@ -250,7 +251,8 @@ def main(names: list[str]) -> int:
             missed += not row.met
             verdict = "" if row.met else " MISSED"
             print(
-                f"| {row.work} | {row.relation} {row.target:g} | {row.ratio:.3g}{verdict} | {row.note} |",
+                f"| {row.work} | {row.relation} {row.target:g} | "
+                f"{row.ratio:.3g}{verdict} | {row.note} |",
                 flush=True,
             )
     return int(missed > 0)

@@ -9,7 +9,6 @@ calls = [(0, 3, 0.5), (1, 4, 0.5), (2, 5, 0.5), (0, 2, 0.75), (3, 5, 0.75), (0, 
 
 schedule = OnlineColoring("guarded:first-fit")
 for source, target, share in calls:
-    print(
-        f"call from {source} to {target}, at {share:.0%}: slot {schedule.add(source, target, share)}"
-    )
+    slot = schedule.add(source, target, share)
+    print(f"call from {source} to {target}, at {share:.0%}: slot {slot}")
 print(f"{schedule.colors} slots; no schedule has fewer than {schedule.lower_bound}")

@@ -44,7 +44,8 @@ def draw(result: Result, folder: OutputFolder, formats: Sequence[str]) -> None:
             pictures.append({"caption": caption, "data": base64.b64encode(images["png"]).decode()})
     if any("Glyph" in str(warning.message) for warning in caught):
         logging.getLogger("wdmline").warning(
-            "warning: the pictures' font lacks some letters of the names. Set font.family in matplotlibrc"
+            "warning: the pictures' font lacks some letters of the names. "
+            "Set font.family in matplotlibrc"
         )
     summary = result._summary
     page = _template("report.html").render(

@@ -10,7 +10,7 @@ FORMAT = 1
 
 @functools.cache
 def source_digest(*packages: str) -> str:
-    """Return a digest of the installed source of some packages. Unlike VERSION, any edit moves it."""
+    """Return a digest of some packages' source. Unlike VERSION, it moves with any edit."""
     digest = hashlib.sha256()
     for package in packages:
         for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):

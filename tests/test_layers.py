@@ -60,7 +60,7 @@ def test_every_public_name_exists_and_is_documented(package):
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys; from simulator.cli.entry import main; main(['run', '--help']); print(*sys.modules)"
+    code = "from simulator.cli.entry import *; main(['run', '--help']); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "--nodes" in loaded
     assert not {"numba", "matplotlib", "scipy", "numpy"} & set(loaded)

@@ -87,13 +87,13 @@ class GeneratedTraffic(Traffic):
                 yield Block(ticks, *self._draw(0, first, size), np.zeros(size, np.int32))
                 continue
             service = draw_index(first[Stream.SERVICE], shares, size).astype(np.int32)
-            block = Block(ticks, np.empty_like(ticks), *np.empty((3, size), np.int32), service)  # type: ignore[call-arg]
+            hold, (source, target, need) = np.empty_like(ticks), np.empty((3, size), np.int32)
             for position, own in enumerate(streams):
                 if len(rows := np.flatnonzero(service == position)):
-                    drawn = self._draw(position, own, len(rows))
-                    for column, values in zip(block[1:5], drawn, strict=True):
-                        column[rows] = values
-            yield block
+                    hold[rows], source[rows], target[rows], need[rows] = self._draw(
+                        position, own, len(rows)
+                    )
+            yield Block(ticks, hold, source, target, need, service)
 
     def _draw(
         self, position: int, streams: dict[Stream, Generator], size: int

@@ -45,7 +45,8 @@ class Model:
             given = tuple(given)
             object.__setattr__(self, field, given)
         for value in given if self.listed else [given]:
-            if not isinstance(value, Real) or not math.isfinite(value) or abs(value) > 1e30:
+            is_number = isinstance(value, Real)
+            if not is_number or not math.isfinite(value) or abs(value) > 1e30:
                 raise InputError(
                     f"{self.name}: {field} must be a finite number, not {quote(value)}"
                 )
@@ -62,4 +63,4 @@ def _show(value: float | str) -> str:
 
 def draw_index(rng: np.random.Generator, cumulative: Floats, size: int) -> NDArray[np.intp]:
     """Draw positions with the weights whose running sum is `cumulative`."""
-    return cumulative[:-1].searchsorted(rng.random(size) * cumulative[-1], side="right")
+    return np.asarray(cumulative[:-1].searchsorted(rng.random(size) * cumulative[-1], side="right"))

@@ -61,7 +61,10 @@ class Traffic(ABC):
 
 def class_edges(grid: Grid, needs: ArrayLike) -> NDArray[np.int32]:
     """Return a bandwidth class for each of a few distinct `needs`, else four equal ones."""
-    distinct = np.unique(needs)
+    needs = np.asarray(needs)
+    distinct = np.unique(needs[:1000])  # often enough to tell that there are many
+    if len(distinct) <= MOST_BANDWIDTH_CLASSES:
+        distinct = np.unique(needs)
     if not 0 < len(distinct) <= MOST_BANDWIDTH_CLASSES:
         distinct = np.arange(1, 5) * (grid.units // 4)
     return np.union1d(distinct, [grid.units]).astype(np.int32)

@@ -89,7 +89,7 @@ class Growth(Varying):
 
 @dataclass(frozen=True)
 class RateTable(Varying):
-    """The rate `rates[i]` from `times[i]` on. The last holds for good; a last 0 ends the traffic."""
+    """The rate `rates[i]` from `times[i]` on. The last holds for good, and may be 0."""
 
     times: Sequence[float]
     rates: Sequence[float]

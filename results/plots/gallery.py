@@ -10,8 +10,8 @@ from results import plots
 from results.kinds import Result
 from results.plots import style
 from results.plots.rectangles import MOST_CHANNELS
-from results.plots.studies import numeric_keys
-from results.views.studies import sweep_metric
+from results.plots.sweeps import numeric_keys
+from results.views.sweeps import sweep_metric
 
 Entry = tuple[str, str, Callable[..., Any]]
 

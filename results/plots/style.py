@@ -117,14 +117,8 @@ def steps(
     ax: Axes, timeline: Table, name: str, label: str, peaks: bool = False, **look: Any
 ) -> None:
     time, mean, peak = thinned(timeline, name)
-    ax.step(
-        time,
-        mean,
-        where="post",
-        label=label,
-        marker="o" if len(time) == 1 else "",
-        **({"linewidth": 1.1} | look),
-    )
+    look = {"linewidth": 1.1, "marker": "o" if len(time) == 1 else ""} | look
+    ax.step(time, mean, where="post", label=label, **look)
     if peaks and (peak > mean + 1e-6).any():
         shade = {"color": look["color"], "alpha": 0.25, "linewidth": 0}
         ax.fill_between(time, mean, peak, step="post", label="up to its peak", **shade)

@@ -12,7 +12,7 @@ from results.views.view import (
     plural,
     setting_of,
     span,
-    with_span,
+    worst_pair_note,
 )
 
 
@@ -45,7 +45,8 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
             Listing("Candidates tried", header[skip:], rows, 0, True, file="candidates.csv")
         )
     setting = setting_of(summary, channels=bool(summary["installed"]), load=not finds_load)
-    setting += f" Policy {summary['scenario']['policy']}; {plural(summary['simulated_requests'], 'request')} simulated."
+    effort = plural(summary["simulated_requests"], "request")
+    setting += f" Policy {summary['scenario']['policy']}; {effort} simulated."
     answer = _load_answer(summary) if finds_load else _channel_answer(summary)
     return View("Capacity plan", answer, setting, listings, _notes(summary))
 
@@ -86,7 +87,8 @@ def _channel_answer(summary: Summary) -> str:
 
 def _load_answer(summary: Summary) -> str:
     channels = plural(summary["channels"], "channel")
-    return f"With {channels}, the load can reach {exact(summary['load'])} Erlangs {_goal(summary).replace('to keep', 'and still keep')}."
+    goal = _goal(summary).replace("to keep", "and still keep")
+    return f"With {channels}, the load can reach {exact(summary['load'])} Erlangs {goal}."
 
 
 def _around_answer(summary: Summary) -> Listing:
@@ -139,9 +141,7 @@ def _notes(summary: Summary) -> list[str]:
         )
     if summary["options"]["worst_pair"] and summary["blocking"]["mean"]:
         worst = summary["blocking"]
-        notes.append(
-            f"The worst pair, {worst['source']} to {worst['target']}, has blocking {with_span(worst)}."
-        )
+        notes.append(worst_pair_note(worst))
     if busiest := summary["busiest_period"]:
         notes.append(f"In the busiest period, blocking is {figure(busiest['blocking'])}.")
     return notes

@@ -14,6 +14,7 @@ from results.views.view import (
     setting_of,
     span,
     with_span,
+    worst_pair_note,
 )
 
 
@@ -66,8 +67,8 @@ def _answer(summary: Summary, limited: bool) -> str:
         )
     if summary["traffic"]["permanent"] and summary["scenario"]["replications"] > 1:
         return (
-            f"{policy} ends with {figure(used['final'], 4)} channels on average, and {used['peak']:,} at "
-            f"most; any assignment needs at least {figure(bound['final'], 4)} on average."
+            f"{policy} ends with {figure(used['final'], 4)} channels on average, and "
+            f"{used['peak']:,} at most; any assignment needs at least {figure(bound['final'], 4)} on average."
         )
     mean = (
         ""
@@ -136,16 +137,15 @@ def _notes(summary: Summary, limited: bool) -> list[str]:
     notes = []
     if limited and summary["blocked"] and len(summary["line"]["nodes"]) > 2:
         worst = summary["worst_pair"]
-        notes.append(
-            f"The worst pair, {worst['source']} to {worst['target']}, has blocking {with_span(worst)}."
-        )
+        notes.append(worst_pair_note(worst))
     if busiest := summary["busiest_period"]:
         blocking = f", blocking {figure(busiest['blocking'])}" * limited
         notes.append(
-            f"The busiest period is from {figure(busiest['start'], 4)} to {figure(busiest['end'], 4)}: "
+            f"The busiest period is from {figure(busiest['start'], 4)} to "
+            f"{figure(busiest['end'], 4)}: "
             f"{plural(busiest['requests'], 'request')}{blocking}, and up to "
-            f"{plural(busiest['channels_used_peak'], 'channel')}. The rate varies, so the means are "
-            "of the whole run and describe no steady state."
+            f"{plural(busiest['channels_used_peak'], 'channel')}. The rate varies, so the "
+            "means are of the whole run and describe no steady state."
         )
     if summary["guarantee"]:
         notes.append(guarantee_note(summary["guarantee"]))

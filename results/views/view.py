@@ -93,6 +93,11 @@ def with_span(estimate: Summary) -> str:
     return figure(estimate["mean"]) + interval
 
 
+def worst_pair_note(worst: Summary) -> str:
+    pair = f"{worst['source']} to {worst['target']}"
+    return f"The worst pair, {pair}, has blocking {with_span(worst)}."
+
+
 def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 

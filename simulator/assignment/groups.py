@@ -4,7 +4,7 @@ from typing import Any
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
-from simulator.assignment.hints import natural, short_loop
+from simulator.assignment.hints import short_loop
 from simulator.assignment.lanes import LANES, WIDE
 from simulator.assignment.state import CHUNK, FREE, NONE, POOL, State
 

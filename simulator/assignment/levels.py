@@ -2,8 +2,8 @@
 
 from simulator.assignment import lanes
 from simulator.assignment.compiler import inlined
-from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.groups import lowest_free, route_number
+from simulator.assignment.hints import natural, short_loop
 from simulator.assignment.lanes import LANES
 from simulator.assignment.state import FIRST_LEVEL, LADDERS, MORE_LEVELS, NONE, THIN, State
 

@@ -70,7 +70,7 @@ def _shift(state: State, channel: int, first: int, last: int, need: int, sign: i
 
 @inlined
 def _shift_load(state: State, first: int, last: int, need: int, sign: int, bound: int) -> bool:
-    """Change the load of a route. Returns whether any link then needs more than `bound` channels."""
+    """Change the load of a route. Returns whether a link then needs over `bound` channels."""
     units = state.counts[0]["units"]
     # An arrival can only raise the bound on its own route; after a departure any link may hold it.
     whole = sign < 0 or len(state.load) <= _SHORT_LINE

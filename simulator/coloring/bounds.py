@@ -48,7 +48,7 @@ def pattern_bound(sizes: Integers, capacity: int, known: int, deadline: float) -
     """Return the bound of Gilmore and Gomory's LP, or `known` if that is no lower.
 
     Any prices of the items give a bound: their total over the dearest load of one bin. That is
-    worked out in integers, so it holds whatever the solver's tolerances, and whenever time runs out.
+    worked out in integers, so it holds whatever the solver's tolerances, and when time runs out.
     """
     from scipy.optimize import linprog
 

@@ -189,7 +189,9 @@ class LocalSearch:
         overloaded, position = np.zeros((2, excess.size), np.int64)
         overloaded[: len(cells)], position[cells] = cells, np.arange(len(cells))
         self._search = Search(
-            *map(np.array, (first, last, need)),  # type: ignore[call-arg]
+            first=np.array(first),
+            last=np.array(last),
+            need=np.array(need),
             cover=owner[link.argsort(kind="stable")],
             cover_start=cover_start,
             color=color,

@@ -34,7 +34,8 @@ class _Solver:
         self.best = self._greedy(np.argsort(instance.first, kind="stable"))
         self._search: LocalSearch | None = None
         if not self.solved:  # the clock starts once the kernels are there
-            LocalSearch(Instance(*np.array([[0, 0], [1, 1], [1, 1]]), 2), np.array([1, 2]))  # type: ignore[call-arg]
+            ones = np.ones(2, np.int64)
+            LocalSearch(Instance(0 * ones, ones, ones, 2), np.array([1, 2]))
         self._limit, self._started = time_limit, time.perf_counter()
 
     @property

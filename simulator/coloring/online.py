@@ -38,7 +38,7 @@ def paint(
     start: int,
     stop: int,
 ) -> int:
-    """Color the intervals `start` to `stop` - 1. Returns early, with the next, if `state` is full."""
+    """Color the intervals `start` to `stop` - 1. Returns the next; early if `state` is full."""
     for index in range(start, stop):
         if state.counts[0]["top"] >= len(state.group):
             return index

@@ -96,7 +96,7 @@ class Network:
             raise InputError(f"at time {self.env.now:g} the run has ended, or not yet begun")
         self._offered = True
         row = (now, hold, source, target, need, service)
-        block = Block._make(np.array([v], c.dtype) for v, c in zip(row, NO_REQUESTS, strict=True))
+        block = Block._make([*np.array(row[:2])[:, None], *np.array(row[2:], np.int32)[:, None]])
         was_busy, self._busy = self._busy, True
         try:
             self._depart_singly(now)
@@ -107,7 +107,7 @@ class Network:
         return channel
 
     def hook(self, hooks: list[Any], hook: Any) -> None:
-        """Add a hook to one of the lists. It sees the events after `env.now`, or all at the start."""
+        """Add a hook to a list. It sees the events after `env.now`, or all at the start."""
         if self._begun:
             self.catch_up()
         hooks.append(hook)
@@ -135,7 +135,7 @@ class Network:
             now, wake = wake, self._next_wake()
             if wake == FOREVER:
                 wake = self._end()
-                # Others who act at the last instant, with an offer perhaps, still belong to the run.
+                # Others who act at the last instant, perhaps to offer, belong to the run.
                 if wake <= now and (ending or env.peek() > env.now):
                     break
             ending = wake <= now

@@ -4,7 +4,7 @@
 - `scenario`, `scenario_file`, `resolve`, `services`: the scenario, and what it stands for
 - `reading`: what all readers share: options, limits, digests and warnings
 - `encoding`, `sheets`, `workbooks`, `table`: the one tolerant table reader
-- `numbers`, `moments`, `columns`: the cells of a table
-- `traces`, `matrices`, `intervals`, `series`, `line_tables`: readers over tables
+- `numbers`, `moments`, `dates`, `columns`: the cells of a table
+- `traces`, `trace_times`, `matrices`, `intervals`, `series`, `line_tables`: readers over tables
 - `networks`, `graphs`, `sndlib`, `gnpy`: readers of real networks
 """

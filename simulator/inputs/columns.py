@@ -57,8 +57,9 @@ def read_bandwidths(
     def with_unit(value: float, own: str) -> float:
         return float(Fraction(repr(min(value, 1e100))) * capacity.factor(own) / factor)
 
-    values = table.numbers(role, with_unit=with_unit).clip(-1e200, 1e200)
-    values = values * float(factor.numerator) / float(factor.denominator)
+    values: NDArray[np.float64] = table.numbers(role, with_unit=with_unit).clip(-1e200, 1e200)
+    values *= float(factor.numerator)
+    values /= float(factor.denominator)
     values[np.abs(values - capacity.value) < 1e-15 * capacity.value] = capacity.value
     valid = (values > 0) & (values <= capacity.value)
     if not valid.all():

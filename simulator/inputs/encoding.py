@@ -105,5 +105,6 @@ def _code_page(reading: Reading, path: Path, data: bytes, names: Sequence[str]) 
 def _is_latin(sample: bytes, page: str) -> bool:
     """Whether the words look like a Latin script: a few accented letters among plain ones."""
     text = sample.decode(page, "replace")
-    odd = r"[^\x00-\x7f]{4}|\b[^\x00-\x7f]{3}\b|[\u00a1-\u00af\u00b1-\u00b4\u00b6-\u00bf]\w|[a-z]\u0178"
-    return not re.search(odd, text)
+    run = r"[^\x00-\x7f]{4}|\b[^\x00-\x7f]{3}\b"
+    symbol_in_word = r"[\u00a1-\u00af\u00b1-\u00b4\u00b6-\u00bf]\w|[a-z]\u0178"
+    return not re.search(f"{run}|{symbol_in_word}", text)

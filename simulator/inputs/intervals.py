@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.inputs import columns, workbooks
+from simulator.inputs.dates import as_date
 from simulator.inputs.encoding import encoding_of
-from simulator.inputs.moments import as_date, read_moments
+from simulator.inputs.moments import read_moments
 from simulator.inputs.reading import Reading, blaming
 from simulator.inputs.sheets import read_sheets
 from simulator.inputs.table import Layout, Table, read_table
@@ -79,7 +80,7 @@ def _packing_table(
     table = Table(reading, sheet, LAYOUT)
     if len(table.rows) != int(heading[1]):
         raise InputError(
-            f"{path}: the first row announces {heading[1]} intervals, but {len(table.rows)} follow. "
+            f"{path}: row 1 announces {heading[1]} intervals, but {len(table.rows)} follow. "
             "A table of your own needs the header start,end,bandwidth"
         )
     return table, capacity

@@ -63,7 +63,7 @@ class Reading:
         return data
 
     def once(self, reader: Callable[..., T], *arguments: Hashable) -> T:
-        """Return `reader(self, *arguments)`. Scenarios derived from one another read a file once."""
+        """Return `reader(self, *arguments)`. Copies of a scenario read a file only once."""
         options = (self.decimal, self.date_order, self.time_unit, self.encoding, self.sheet)
         key = (reader.__name__, options, arguments)
         entry = self.cache.get(key)

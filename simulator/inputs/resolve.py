@@ -43,6 +43,7 @@ def resolve(values: Values, files: dict[Any, Any]) -> Setup:
     stored = as_json(dict(values) | values._given())
 
     traffic: Trace | GeneratedTraffic
+    about: dict[str, Any]
     if values.trace:
         if unused := [key for key in GENERATED if key in given]:
             raise InputError(f"--trace is the whole traffic. Leave out {fields.flag(unused[0])}")

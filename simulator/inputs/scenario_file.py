@@ -73,7 +73,7 @@ def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[
     needed = {
         key: value for key, value in overridden(values, changes).items() if key not in changes
     }
-    return _relocated(needed, locate)
+    return dict(_relocated(needed, locate))
 
 
 def _relocated(values: Any, locate: Callable[[str], str]) -> Any:

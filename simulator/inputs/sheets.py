@@ -69,7 +69,10 @@ def read_sheets(
     with blaming(path):
         top = list(itertools.islice(_lines(data, encoding), TOP_ROWS))
         delimiter = delimiter or _delimiter(top, score)
-        return [Sheet(str(path), "", *_grid(_split(_lines(data, encoding), delimiter)), delimiter)]
+        grid = _plain_grid(data, encoding, delimiter) or _grid(
+            _split(_lines(data, encoding), delimiter)
+        )
+        return [Sheet(str(path), "", *grid, delimiter)]
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:
@@ -129,6 +132,47 @@ def _delimiter(top: list[str], score: Scorer) -> str:
     return " " if 2 * numeric > len(top) else "\t"
 
 
+def _plain_grid(
+    data: bytes, encoding: str, delimiter: str
+) -> tuple[Cells, NDArray[np.int64]] | None:
+    """Read a rectangle with no quotes in C, several times as fast. Returns None for all else."""
+    if not encoding.startswith("utf-8") or delimiter == " " or b'"' in data or b"\0" in data:
+        return None
+    lines = _lines(data, encoding)
+    count, width = (
+        data.count(b"\n") + (not data.endswith(b"\n")),
+        next(lines, "").count(delimiter) + 1,
+    )
+    _require_size(count, width)
+    if width < 2 or data.count(delimiter.encode()) != count * (width - 1):
+        return None
+    cells = np.zeros((count, width), StringDType())
+    padded = not data.isascii() or any(b in data for b in {*b" \t\x1a"} - {ord(delimiter)})
+    lines, step = _lines(data, encoding), max(2**17 // width, 1)
+    for start in range(0, count, step):
+        batch = list(itertools.islice(lines, step))
+        try:
+            # Python strings, since NumPy's own would cut a long cell short.
+            part = np.loadtxt(batch, object, None, delimiter, ndmin=2) if batch[0] != "\n" else None
+        except (ValueError, IndexError):
+            return None
+        if (
+            part is None
+            or part.shape != cells[start : start + step].shape
+            or len(part) != len(batch)
+        ):
+            return None
+        cells[start : start + step] = (
+            np.strings.strip(part.astype(StringDType()), BLANKS) if padded else part
+        )
+    return None if next(lines, "") else (cells, np.full(count, width))
+
+
+def _require_size(rows: int, width: int) -> None:
+    limits.require_within(rows, limits.TABLE_ROWS + TOP_ROWS, "rows")
+    limits.require_within(rows * width, limits.TABLE_CELLS, "cells", "Remove unused columns")
+
+
 def _grid(rows: Iterable[Sequence[str]]) -> tuple[Cells, NDArray[np.int64]]:
     rows = iter(rows)
     parts: list[Cells] = []
@@ -137,8 +181,7 @@ def _grid(rows: Iterable[Sequence[str]]) -> tuple[Cells, NDArray[np.int64]]:
     while batch := list(itertools.islice(rows, 512 if widest < 500 else 4)):
         widths.append(np.fromiter(map(len, batch), np.int64, len(batch)))
         count, widest = count + len(batch), max(widest, int(widths[-1].max()))
-        limits.require_within(count, limits.TABLE_ROWS + TOP_ROWS, "rows")
-        limits.require_within(count * widest, limits.TABLE_CELLS, "cells", "Remove unused columns")
+        _require_size(count, widest)
         if widths[-1].min() < widest:
             batch = [[*row, *[""] * (widest - len(row))] for row in batch]
         parts.append(np.strings.strip(np.array(batch, dtype=StringDType()), BLANKS))

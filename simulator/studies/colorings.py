@@ -134,7 +134,7 @@ def _stored(points: NDArray[Any]) -> NDArray[Any]:
     """Return end points as numbers, or as text when they are dates."""
     if points.dtype.kind == "M":
         whole = (points == points.astype("M8[s]")).all()
-        return np.datetime_as_string(points, unit="s" if whole else None).astype(object)  # type: ignore[arg-type]
+        return np.datetime_as_string(points, unit="s" if whole else None).astype(object)
     if points.dtype != object:
         return points
     if not isinstance(points[0], Real | Decimal):

@@ -133,7 +133,7 @@ def _optimum(setup: Setup, runs: dict[str, Estimates], time_limit: float) -> dic
 def _instance(setup: Setup, replication: int) -> Instance:
     feed = Feed(setup.traffic.blocks(setup.seed, replication), 0, setup.until)
     feed.set_limit(setup.requests)
-    parts = [np.zeros((3, 0), np.int64)]
+    parts: list[Any] = [np.zeros((3, 0), np.int64)]
     while feed.next_tick() != FOREVER:
         block = feed.block
         parts.append(np.stack([block.source, block.target, block.need])[:, : feed.stop])

@@ -68,7 +68,7 @@ def checked_options(scenario: Scenario, given: dict[str, Any]) -> dict[str, Any]
     if options["growth"] is not None:
         options["years"] = options["years"] or 5
     faults = {
-        "--precision does not apply: a plan simulates as long as its decision needs": scenario.precision,
+        "--precision does not apply: a plan runs as long as it needs": scenario.precision,
         "--target-blocking must be above 0: random traffic is blocked sooner or later": (
             options["target_blocking"] == 0 and steady
         ),

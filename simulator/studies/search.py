@@ -94,7 +94,7 @@ class Judge:
         setup = scenario._setup
         network = Network(own_policy(setup), progress=self._progress)
         warmup = (setup.context.rate or 0) * setup.context.scenario["warmup"]
-        # No trial takes more than a part of what is left, so the later, closer ones get their share.
+        # A trial takes only a part of what is left, so later and closer ones get their share.
         cap = max(round(0.4 * (self._budget - self.spent) - 1.1 * warmup), 1000)
         requests = min(_shortest(scenario), cap)
         while True:

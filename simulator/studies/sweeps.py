@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from pathlib import Path
 from typing import Any
@@ -106,7 +106,7 @@ def run_point(
 
 def _run(
     grid: Grid, pending: list[int], executor: Executor | None, window: int
-) -> Iterator[tuple[int, dict[str, Any] | str]]:
+) -> Generator[tuple[int, dict[str, Any] | str], None, None]:
     """Yield each point as it finishes, with its summary or with why it failed."""
     with Threads(grid.base.jobs) as threads:
         spare = max(threads.count // max(len(pending), 1), 1)  # cores for a point's replications

@@ -19,12 +19,12 @@ from simulator.studies.grid import Grid
 from tests.support.samples import NETWORKS, SNDLIB
 from tests.support.traces import ROOT
 
+_NUMBERS = b"0 9 e -1 nan inf 1e308 1e-320 1e999 1,000 1/0 10G 99999999999999999999 \xc2\xb2"
+_WORDS = b"null true [] {} 2025-02-30 01/02/03 25:61 0.00000000000000000001 \xd9\xa3 \xef\xbb\xbf"
 PIECES = [
-    *b'\x00 \xff \xc3 \xef\xbb\xbf " , ; \t \n \r # - . : / = ( ) [ ] { } < > % 0 9 e 1e308 1e-320 1e999 -1 nan inf'.split(
-        b" "
-    ),
-    *b"1,000 99999999999999999999 0.00000000000000000001 10G null true [] {} 2025-02-30 01/02/03 25:61 1/0 \xc2\xb2 \xd9\xa3".split(),
-    b" ",
+    *(bytes([byte]) for byte in b'\x00\xff\xc3 ",;\t\n\r#-.:/=()[]{}<>%'),
+    *_NUMBERS.split(),
+    *_WORDS.split(),
     b"9" * 5000,
 ]
 
@@ -66,7 +66,8 @@ TARGETS = {
         [
             _example("data/trace.csv"),
             b"Start;Src;Dst;bw (%);End;class\n17.03.2025 08:00;0;1;2,5;17.03.2025 09:00:01,5;a\n",
-            b"time (min),source,target,bandwidth,holding (h),end\n1700000000.123456789,0,1,1,1:00:00,\n",
+            b"time (min),source,target,bandwidth,holding (h),end\n"
+            b"1700000000.123456789,0,1,1,1:00:00,\n",
         ],
         lambda path: _run(trace=path, nodes=5),
     ),

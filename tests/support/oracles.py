@@ -40,7 +40,7 @@ class Oracle:
         self.live, self.placed, self.highest = [], 0, 0
 
     def replay(self, requests):
-        """Take (time, source, target, bandwidth, holding) rows; return channels, None if blocked."""
+        """Take (time, source, target, bandwidth, holding) rows; return each channel, or None."""
         channels = []
         for time, source, target, bandwidth, holding in requests:
             self.live = [c for c in self.live if c.end is None or c.end > time]

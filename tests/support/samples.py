@@ -35,7 +35,8 @@ def _gnpy():
 
 NETWORKS = {
     "links.csv": "From,To,Length (km)\n" + "".join(f"{a},{b},{km}\n" for a, b, km in LINKS),
-    "net.graphml": '<?xml version="1.0" encoding="utf-8"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    "net.graphml": '<?xml version="1.0" encoding="utf-8"?>'
+    '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
     '<key id="d" for="edge" attr.name="length" attr.type="double"/><graph edgedefault="undirected">'
     + "".join(f'<node id="{name}"/>' for name in NAMES)
     + "".join(

@@ -13,7 +13,21 @@ ROOT = Path(__file__).parents[2]
 W1 = {"nodes": 20, "channels": 80, "load": 120, "bandwidth": "fixed:1", "policy": "first-fit"}
 W2 = {"nodes": 20, "load": 200}
 SIZES = [
-    Fraction(text) for text in "1 1/2 1/3 2/3 1/4 3/4 1/10 2/5 3/5 1/20 0.500001 0.250001".split()
+    Fraction(text)
+    for text in [
+        "1",
+        "1/2",
+        "1/3",
+        "2/3",
+        "1/4",
+        "3/4",
+        "1/10",
+        "2/5",
+        "3/5",
+        "1/20",
+        "0.500001",
+        "0.250001",
+    ]
 ]
 
 

@@ -10,7 +10,7 @@ from simulator.assignment import compiler
 
 @pytest.fixture
 def build(tmp_path, monkeypatch, caplog):
-    """Return a function that compiles a kernel afresh, and tells its result and whether it compiled."""
+    """Return a function that builds a kernel anew: it gives the result, and if it compiled."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     caplog.set_level(logging.INFO, "wdmline")
 

@@ -97,11 +97,14 @@ def test_stored_run_repeats_exactly_even_after_its_input_changed(wdmline):
 @pytest.mark.parametrize(
     "command",
     [
-        "run --nodes A,=B,Köln --spans 1.5,2 --channels 2 --fibers 2 --capacity 2500M --rate 3 --warmup 0 --requests 500",
+        "run --nodes A,=B,Köln --spans 1.5,2 --channels 2 --fibers 2 "
+        "--capacity 2500M --rate 3 --warmup 0 --requests 500",
         f"run {ROOT / 'examples' / 'regional_wdm.toml'} --requests 500 --policy first-fit",
         "compare --policies first-fit,adamy-erlebach --holding forever --requests 30",
-        "sweep --vary holding.mean=1,2 --vary policy=first-fit,adamy-erlebach --requests 500 --warmup 0",
-        "plan --nodes 3 --load 3 --target-blocking 5% --growth 30% --years 1 --worst-pair --budget 1e6",
+        "sweep --vary holding.mean=1,2 --vary policy=first-fit,adamy-erlebach "
+        "--requests 500 --warmup 0",
+        "plan --nodes 3 --load 3 --target-blocking 5% --growth 30% --years 1 "
+        "--worst-pair --budget 1e6",
         f"color {TRACE.with_name('jobs.csv')} --capacity 32 --closed",
     ],
 )

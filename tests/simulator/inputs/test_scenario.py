@@ -108,7 +108,8 @@ def test_file_has_paths_from_its_own_folder_and_yields_to_changes(tmp_path):
     write("study/m.csv", "0,1\n1,0")
     write(
         "study/s.toml",
-        'nodes = 2\nmatrix = "m.csv"\nload = 4\nmax-requests = 1e6\n[holding]\nmodel = "fixed"\nvalue = 2',
+        'nodes = 2\nmatrix = "m.csv"\nload = 4\nmax-requests = 1e6\n'
+        '[holding]\nmodel = "fixed"\nvalue = 2',
         "utf-16",
     )
     scenario = Scenario.from_file("study/s.toml", rate=7)

@@ -88,7 +88,8 @@ def test_code_page_is_the_one_that_spells_the_nodes(names, page):
         CLEAN.replace(HEADER, "T,FROM,TO,BANDWIDTH (GB/S),HOLDING_TIME\n"),
         CLEAN.replace(",10,", ",10G,").replace("2.5", "2500 Mb/s").replace("100,", "0.1T,"),
         CLEAN.replace(",10,", ",10%,").replace("Köln", " ko\u0308ln "),
-        'id,Note,Duration,To,bw_mbps,From,Arrival\n#3,,,Bonn,1e5,Mainz,90\n#1,"a, b\nc",1200.5,Mainz,10000,Köln,0\n#2,,60,Köln,2500,Bonn,30.25\n',
+        "id,Note,Duration,To,bw_mbps,From,Arrival\n#3,,,Bonn,1e5,Mainz,90\n"
+        '#1,"a, b\nc",1200.5,Mainz,10000,Köln,0\n#2,,60,Köln,2500,Bonn,30.25\n',
         CLEAN.replace("time,", "time_s,")
         .replace("holding", "holding [ms]")
         .replace("1200.5", "1200500")
@@ -254,7 +255,7 @@ def test_bad_cell_is_named_by_file_row_and_column(old, new, cause):
 
 
 def test_names_need_an_order_and_units_need_a_capacity():
-    with pytest.raises(InputError, match="no order.*--topology"):
+    with pytest.raises(InputError, match=r"no order.*--topology"):
         read(write("t.csv", CLEAN), nodes=None)
     with pytest.raises(InputError, match="--capacity"):
         read(write("t.csv", HEADER + "0,Köln,Bonn,1G,1"), capacity=None)

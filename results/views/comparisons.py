@@ -1,16 +1,14 @@
-"""The views of a comparison, a sweep and a coloring."""
+"""The view of a comparison."""
 
 from collections.abc import Mapping
 
 from results.csv_tables import Table, records
-from results.views.runs import guarantee_note
 from results.views.view import (
     Listing,
     Summary,
     View,
     exact,
     figure,
-    percent,
     plural,
     setting_of,
     span,
@@ -102,74 +100,3 @@ def comparison_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         [listing],
         notes,
     )
-
-
-def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
-    keys, points, failed = list(summary["options"]["vary"]), summary["points"], summary["failed"]
-    limited = any(point["line"]["channels"] for point in points)
-    metric, level, what = sweep_metric(summary)
-
-    def describe(point: Summary) -> str:
-        values = ", ".join(f"{key}={exact(value)}" for key, value in point["values"].items())
-        return f"{figure(point[metric][level])} at {values}"
-
-    ranked = sorted(points, key=lambda point: point[metric][level])
-    answer = f"Over {plural(len(points), 'point')}, {what} goes from {describe(ranked[0])} to {describe(ranked[-1])}."
-    if failed:
-        answer += f" {plural(len(failed), 'other point')} failed."
-    header = [
-        *keys,
-        *["blocking", "95% interval"] * limited,
-        "mean channels",
-        "peak",
-        "utilization",
-    ]
-    rows = [
-        [
-            *(exact(point["values"][key]) for key in keys),
-            *[figure(point["blocking"]["mean"]), span(point["blocking"])] * limited,
-            figure(point["channels_used"]["mean"]),
-            figure(point["channels_used"]["peak"]),
-            percent(point["utilization"]["mean"]),
-        ]
-        for point in points
-    ]
-    listings = [Listing("Points", header, rows, len(keys), file="sweep.csv")]
-    if failed:
-        causes = [
-            [*(exact(point["values"][key]) for key in keys), point["error"]] for point in failed
-        ]
-        listings.append(
-            Listing(
-                "Failed points", [*keys, "cause"], causes, len(keys) + 1, True, file="summary.json"
-            )
-        )
-    return View("Parameter sweep", answer, f"The first point: {setting_of(points[0])}", listings)
-
-
-def sweep_metric(summary: Summary) -> tuple[str, str, str]:
-    """Return the metric that a sweep is about, which of its figures, and its name."""
-    if any(point["line"]["channels"] for point in summary["points"]):
-        return "blocking", "mean", "blocking"
-    if all(point["traffic"]["permanent"] for point in summary["points"]):
-        return "channels_used", "final", "the number of channels"
-    return "channels_used", "mean", "the mean number of channels"
-
-
-def coloring_view(summary: Summary, tables: Mapping[str, Table]) -> View:
-    options, table = summary["options"], tables["assignment"]
-    verdict = (
-        "which is optimal"
-        if summary["optimal"]
-        else f"and any coloring needs at least {summary['lower_bound']:,}"
-    )
-    answer = f"{options['policy']} takes {plural(summary['colors'], 'color')}, {verdict}."
-    shape = "closed" if options["closed"] else "half-open"
-    setting = f"{plural(summary['intervals'], f'{shape} interval')}, capacity {exact(summary['capacity'])}."
-    rows = [[exact(cell) for cell in row] for row in table[:20].tolist()]
-    header = ["start", "end", "bandwidth", "color"]
-    listing = Listing(
-        "Assignment", header, rows, 0, total=len(table), file="assignment.csv, which --out writes"
-    )
-    notes = [guarantee_note(summary["guarantee"])] if summary["guarantee"] else []
-    return View("Interval coloring", answer, setting, [listing], notes)

@@ -1,0 +1,92 @@
+"""The pictures of a plan."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from results.kinds import Result
+from results.plots import style
+from results.plots.estimates import KEY_LABELS, METRIC_LABELS, draw_estimates, use_log_axis
+from results.views.view import exact, plural
+
+
+def plot_search(plan: Result, ax: Axes | None = None) -> Axes:
+    """The blocking of each candidate that was tried for year 0, against the target."""
+    summary, table = plan._summary, plan.candidates
+    table, key = table[table["year"] == 0], summary["options"]["find"]
+    table, target = table[table[key].argsort()], summary["options"]["target_blocking"]
+    ax = style.prepared(
+        ax, f"Blocking against {key}" + " (worst pair)" * summary["options"]["worst_pair"]
+    )
+    on_log = bool(target) and bool(table["blocking_mean"].any())
+    draw_estimates(
+        ax, table[key], table, "blocking", "mean", 0, "simulated, with\n95% interval", True, on_log
+    )
+    if target is not None:
+        ax.axhline(
+            target, color=style.RED, linestyle="--", linewidth=1, label=f"target {exact(target)}"
+        )
+    ax.axvline(
+        summary[key],
+        color=style.GREEN,
+        linewidth=1,
+        label=f"answer {exact(summary[key])}",
+        zorder=1,
+    )
+    if on_log:
+        use_log_axis(ax, table, "blocking")
+        ax.set_ylim(bottom=min(ax.get_ylim()[0], target / 2))
+    ax.set(xlabel=KEY_LABELS.get(key, key), ylabel=METRIC_LABELS["blocking"])
+    if key == "channels":
+        style.whole_numbers(ax.xaxis)
+    style.legend(ax)
+    return ax
+
+
+def plot_growth(plan: Result, ax: Axes | None = None) -> Axes:
+    """The channels needed in each year, against those installed."""
+    summary, years = plan._summary, plan.years
+    ax = style.prepared(
+        ax, f"Channels needed at {100 * summary['options']['growth']:g}% growth a year"
+    )
+    bars = ax.bar(years["year"], years["channels"], 0.6, color=style.SKY, label="needed")
+    if len(years) <= 12:
+        labels = [
+            f"{year['channels']:,}"
+            + (f"\n{plural(year['fibers'], 'fiber')}" if year["fibers"] else "")
+            for year in summary["years"]
+        ]
+        ax.bar_label(bars, labels, fontsize=8.5, padding=2, bbox={"color": "white", "pad": 0.5})
+    if summary["installed"]:
+        ax.axhline(
+            summary["installed"], color=style.RED, linestyle="--", linewidth=1, label="installed"
+        )
+    ax.set(xlabel="year", ylabel="channels")
+    ax.margins(y=0.15)
+    ax.grid(axis="x", visible=False)
+    style.whole_numbers(ax.xaxis)
+    style.whole_numbers(ax.yaxis)
+    style.legend(ax)
+    return ax
+
+
+def plot_needed(plan: Result, ax: Axes | None = None) -> Axes:
+    """For permanent connections: the share of replications that a number of channels carries."""
+    table, spread = plan.needed[plan.needed["year"] == 0], plan._summary["distribution"]
+    ax = style.prepared(ax, f"Channels needed in {plural(spread['replications'], 'replication')}")
+    shares = 100 * np.append(0, table["replications"].cumsum()) / spread["replications"]
+    ax.step(
+        np.append(table["channels"][0] - 1, table["channels"]),
+        shares,
+        where="post",
+        color=style.BLUE,
+    )
+    names = {"median": "median", "p95": "95th percentile", "p99": "99th percentile"}
+    for index, (key, name) in enumerate(names.items(), 1):
+        color = style.series(index)["color"]
+        ax.axvline(
+            spread[key], color=color, linestyle="--", linewidth=1, label=f"{name}: {spread[key]:,}"
+        )
+    ax.set(xlabel="channels", ylabel="replications fully carried (%)")
+    style.whole_numbers(ax.xaxis)
+    style.legend(ax)
+    return ax

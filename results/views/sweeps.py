@@ -1,0 +1,69 @@
+"""The view of a sweep."""
+
+from collections.abc import Mapping
+
+from results.csv_tables import Table
+from results.views.view import (
+    Listing,
+    Summary,
+    View,
+    exact,
+    figure,
+    percent,
+    plural,
+    setting_of,
+    span,
+)
+
+
+def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
+    keys, points, failed = list(summary["options"]["vary"]), summary["points"], summary["failed"]
+    limited = any(point["line"]["channels"] for point in points)
+    metric, level, what = sweep_metric(summary)
+
+    def describe(point: Summary) -> str:
+        values = ", ".join(f"{key}={exact(value)}" for key, value in point["values"].items())
+        return f"{figure(point[metric][level])} at {values}"
+
+    ranked = sorted(points, key=lambda point: point[metric][level])
+    reach = f"from {describe(ranked[0])} to {describe(ranked[-1])}"
+    answer = f"Over {plural(len(points), 'point')}, {what} goes {reach}."
+    if failed:
+        answer += f" {plural(len(failed), 'other point')} failed."
+    header = [
+        *keys,
+        *["blocking", "95% interval"] * limited,
+        "mean channels",
+        "peak",
+        "utilization",
+    ]
+    rows = [
+        [
+            *(exact(point["values"][key]) for key in keys),
+            *[figure(point["blocking"]["mean"]), span(point["blocking"])] * limited,
+            figure(point["channels_used"]["mean"]),
+            figure(point["channels_used"]["peak"]),
+            percent(point["utilization"]["mean"]),
+        ]
+        for point in points
+    ]
+    listings = [Listing("Points", header, rows, len(keys), file="sweep.csv")]
+    if failed:
+        causes = [
+            [*(exact(point["values"][key]) for key in keys), point["error"]] for point in failed
+        ]
+        listings.append(
+            Listing(
+                "Failed points", [*keys, "cause"], causes, len(keys) + 1, True, file="summary.json"
+            )
+        )
+    return View("Parameter sweep", answer, f"The first point: {setting_of(points[0])}", listings)
+
+
+def sweep_metric(summary: Summary) -> tuple[str, str, str]:
+    """Return the metric that a sweep is about, which of its figures, and its name."""
+    if any(point["line"]["channels"] for point in summary["points"]):
+        return "blocking", "mean", "blocking"
+    if all(point["traffic"]["permanent"] for point in summary["points"]):
+        return "channels_used", "final", "the number of channels"
+    return "channels_used", "mean", "the mean number of channels"

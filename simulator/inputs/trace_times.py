@@ -1,0 +1,145 @@
+"""The arrival and holding times of a trace, in one unit and on one clock."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.inputs.dates import as_date
+from simulator.inputs.moments import (
+    Times,
+    as_decimals,
+    read_lengths,
+    read_moments,
+    seconds_in,
+)
+from simulator.inputs.table import Table
+from traffic_models.clock import FOREVER, LAST_TICK, Clock
+
+
+@dataclass(frozen=True)
+class TraceTimes:
+    clock: Clock
+    tick: NDArray[np.int64]
+    hold: NDArray[np.int64]
+    unit: str | None
+    start: str | None  # the date and time of tick 0, when the file gave dates
+
+
+def read_times(table: Table) -> TraceTimes:
+    start, *ends = read_moments(table, ["time", *["end"] * ("end" in table)])
+    stated = [read_lengths(table, "holding")] if "holding" in table else []
+    unit, factors = _common_unit(table, start, ends, stated)
+    if ends and factors[0] != factors[1]:
+        table.fail("end", None, f"it must have the same unit as {table.title('time')}")
+    roles = [role for role in ("time", "end", "holding") if role in table]
+    times = dict(zip(roles, [start, *ends, *stated], strict=True))
+    first = float(start.offsets.min())
+    columns = {
+        role: _Exact(table, role, times[role], factor, 0.0 if role == "holding" else first)
+        for role, factor in zip(roles, factors, strict=True)
+    }
+    decimals = _finest_clock(table, columns)
+    ticks = {role: column.ticks(decimals) for role, column in columns.items()}
+    origin = Decimal(0) if start.dated else (columns["time"].zero + start.base) * factors[0]
+    date = as_date(start.base).isoformat(" ") if start.dated else None
+    return TraceTimes(
+        Clock(decimals, origin), ticks["time"], _holds(table, times, ticks), unit, date
+    )
+
+
+def _common_unit(
+    table: Table, start: Times, ends: list[Times], stated: list[Times]
+) -> tuple[str | None, list[int]]:
+    """Return the finest unit of the columns, and how many of it each column's own unit holds."""
+    assumed = table.reading.time_unit
+    base = start.unit or assumed
+    units = [base] + [end.unit or assumed or base for end in ends]
+    for holding in stated:
+        if not holding.unit and not assumed and start.dated and np.isfinite(holding.offsets).any():
+            table.fail(
+                "holding", None, "with dates, it needs a unit. Add --time-unit s, min, h or d"
+            )
+        units.append(holding.unit or assumed or base)
+    known = [unit for unit in units if unit]
+    if stated and not base:
+        _doubt_bare_times(table, start, bool(known))
+    if not known:
+        return None, [1] * len(units)
+    if not base and set(known) != {"s"}:
+        table.fail(
+            "time", None, f"it has no unit, but another column is in {known[0]}. Add --time-unit"
+        )
+    finest = min(known, key=seconds_in)
+    return finest, [int(seconds_in(unit or "s") / seconds_in(finest)) for unit in units]
+
+
+def _doubt_bare_times(table: Table, start: Times, others_have_units: bool) -> None:
+    """Some ranges of numbers are seldom in the unit of the holding times beside them."""
+    first, last = (float(start.base) + end for end in (start.offsets.min(), start.offsets.max()))
+    if 36_526 <= first <= last <= 55_153 and (start.offsets % 1).any():  # the years 2000 to 2050
+        kind = "a spreadsheet's day numbers"
+    elif first >= 1e11:
+        kind = "Unix time in milliseconds or less"
+    else:
+        return
+    if others_have_units:
+        table.fail("time", None, f"these may be {kind}. Name their unit with --time-unit")
+    table.reading.warn(
+        f"{table.sheet.place}: the times look like {kind}, and the holding times were read in "
+        "the same unit. If they are not, put the units in the headers"
+    )
+
+
+class _Exact:
+    """A column as integers / 10^`decimals`, counted from the first arrival if it holds moments."""
+
+    def __init__(self, table: Table, role: str, times: Times, factor: int, zero: float) -> None:
+        self._factor, self._finite = factor, np.isfinite(times.offsets)
+        table.require(
+            role, ~self._finite | (np.abs(times.offsets) < 1e19), "{} is too large a time"
+        )
+        values = np.append(np.where(self._finite, times.offsets, zero), zero)
+        integers, self.decimals, self.is_exact = as_decimals(values)
+        self.zero = Decimal(int(integers[-1])).scaleb(-self.decimals)
+        self._integers = integers[:-1] - integers[-1]
+        self.reach = factor * float(np.abs(values - zero).max())
+
+    def ticks(self, decimals: int) -> NDArray[np.int64]:
+        if decimals >= self.decimals and self.reach:
+            scaled = self._integers * (self._factor * 10 ** (decimals - self.decimals))
+        else:
+            scaled = np.rint(self._integers * (self._factor * 10.0 ** (decimals - self.decimals)))
+        return np.where(self._finite, scaled.astype(np.int64), FOREVER)
+
+
+def _finest_clock(table: Table, columns: dict[str, _Exact]) -> int:
+    """Return the decimals of a clock that holds every time of the file, exactly if it can."""
+    longest = max(columns, key=lambda role: columns[role].reach)
+    room = math.floor(math.log10(LAST_TICK / 4 / max(columns[longest].reach, 1e-9)))
+    arrivals = columns["time"]
+    if arrivals.is_exact and arrivals.decimals > room and longest != "time":
+        table.fail(longest, None, "some values are too large beside the times. Write forever")
+    # Spare digits serve SimPy processes that act between the rows, and spare range a later --until.
+    return min(max(min(9, room - 3), *(column.decimals for column in columns.values())), room)
+
+
+def _holds(
+    table: Table, times: dict[str, Times], ticks: dict[str, NDArray[np.int64]]
+) -> NDArray[np.int64]:
+    holds = []
+    if "end" in times:
+        after = times["end"].offsets > times["time"].offsets
+        table.require("end", after, "the end {} is not after the start")
+        holds.append(np.where(ticks["end"] == FOREVER, FOREVER, ticks["end"] - ticks["time"]))
+    if "holding" in times:
+        positive = times["holding"].offsets > 0
+        table.require("holding", positive, "a holding time must be above zero, not {}")
+        holds.append(ticks["holding"])
+    hold = np.minimum.reduce(holds).clip(1) if holds else np.full(len(ticks["time"]), FOREVER)
+    if len(holds) == 2:
+        agree = (np.maximum(*holds) == FOREVER) | (np.abs(holds[0] - holds[1]) <= 1e-6 * hold + 1)
+        table.require("holding", agree, "{} disagrees with the end time. Remove one of the columns")
+    return np.asarray(hold)
