@@ -64,6 +64,15 @@ class GeneratedTraffic(Traffic):
         self.grid = Grid.fitting(capacity.value, np.append(known, step))
         self.class_edges = class_edges(self.grid, self.grid.to_units(known) if discrete else [])
 
+    @property
+    def density(self) -> float:
+        """The channels that an average live connection fills on the busiest link."""
+        weights = [service.rate if self.permanent else service.load for service in self.mix]
+        filled = [
+            s.bandwidth.expected() * p.crossing for s, p in zip(self.mix, self._pairs, strict=True)
+        ]
+        return float(np.average(filled, axis=0, weights=weights).max() / self._capacity.value)
+
     @cached_property
     def memory(self) -> float:
         """About how long the line remembers its state; it sets the warm-up and the batches."""

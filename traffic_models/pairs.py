@@ -124,6 +124,11 @@ class PairSampler:
         if not len(self._source):
             raise InputError("no pair of different nodes has any traffic")
         shares = both[self._source, self._target]
+        change = np.bincount(self._source, shares, line.nodes) - np.bincount(
+            self._target, shares, line.nodes
+        )
+        #: The share of the requests that crosses each link.
+        self.crossing = change.cumsum()[:-1] / shares.sum()
         self._cumulative = None if shares.min() == shares.max() else shares.cumsum()
 
     def sample(self, rng: Generator, size: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:

@@ -68,7 +68,8 @@ def _answer(summary: Summary, limited: bool) -> str:
     if summary["traffic"]["permanent"] and summary["scenario"]["replications"] > 1:
         return (
             f"{policy} ends with {figure(used['final'], 4)} channels on average, and "
-            f"{used['peak']:,} at most; any assignment needs at least {figure(bound['final'], 4)} on average."
+            f"{used['peak']:,} at most; any assignment needs at least "
+            f"{figure(bound['final'], 4)} on average."
         )
     mean = (
         ""

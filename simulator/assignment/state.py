@@ -104,7 +104,7 @@ def new_state(
     hinted = permanent and links <= _MOST_HINTED_LINKS
     counts = np.zeros(1, _COUNTS)
     counts[0]["units"], counts[0]["key"], counts[0]["hinted"] = units, key, hinted
-    counts[0]["limit"], counts[0]["limited"] = limit or limits.CHANNELS + 1, limit is not None
+    counts[0]["limit"], counts[0]["limited"] = limit or 2**62, limit is not None
     weight_type = np.dtype(np.int64 if ladders > THIN else np.int32)
     require_memory(links * (WIDE * 4 + ladders * LANES * weight_type.itemsize))
     routes = links * links if hinted else 0
@@ -127,12 +127,19 @@ def new_state(
     )
 
 
+def require_channels(links: int, channels: float) -> None:
+    """Raise `LimitError` when so many channels in use are past the limits."""
+    fix = "Use less traffic, or a shorter line"
+    limits.require_within(channels, limits.CHANNELS, "channels in use", fix)
+    limits.require_within(links * channels, limits.LINK_CHANNELS, "links x channels in use", fix)
+
+
 def with_more_channels(state: State) -> State:
     """Return the state with wider channel axes. Raises `LimitError` past the limits."""
     links, width = state.room.shape
-    fix = "Offer less traffic, or set --channels"
-    limits.require_within(width - 1, limits.CHANNELS, "channels", fix)
-    width = padded(min(width * 3 // 2, limits.CHANNELS + 2), WIDE)
+    require_channels(links, width)
+    most = min(limits.CHANNELS, limits.LINK_CHANNELS // links)
+    width = padded(min(width * 3 // 2, most + 1), WIDE)
     require_memory(links * width * 4 + state.weight.nbytes)
     units = int(state.counts[0]["units"])
     return state._replace(

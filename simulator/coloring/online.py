@@ -14,9 +14,11 @@ from simulator.assignment.state import (
     MORE_LEVELS,
     State,
     new_state,
+    require_channels,
     with_more_channels,
     with_more_levels,
 )
+from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
 from simulator.coloring.window import Neighbors, focus, neighbors_of
 from topologies import limits
@@ -104,6 +106,7 @@ def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:
     colors = np.zeros(len(instance.need), np.int64)
     windowed = instance.links > LONG_LINE and not policy.whole_line
     links = int((instance.last - instance.first).max()) + 1 if windowed else instance.links
+    require_channels(links, simple_bound(instance))
     state = empty_state(policy, links, instance.units, seed, permanent=not windowed)
     columns = map(np.array, (instance.first, instance.last, instance.need))
     arrays = [neighbors_of(instance), colors] if windowed else [*columns, colors]

@@ -11,7 +11,6 @@ from simulator.engine import loop
 from simulator.engine.live import new_live
 from simulator.engine.meter import Meter, coarsen, new_meter
 from simulator.engine.setup import Setup
-from topologies import limits
 from traffic_models.traffic import Block, Stream
 
 NO_REQUESTS = Block(*np.zeros((2, 0), np.int64), *np.zeros((4, 0), np.int32))
@@ -111,7 +110,6 @@ class Machine:
 
     def _matched(self, meter: Meter) -> Meter:
         """Return `meter` with a row of areas for every channel of the state."""
-        limits.require_within(self.state.room.size, limits.LINK_CHANNELS, "links x channels")
         area = np.zeros((len(self.state.group), self._setup.line.nodes))
         if meter.channel_area.any():  # untouched pages cost nothing, so leave them untouched
             area[: len(meter.channel_area)] = meter.channel_area

@@ -4,6 +4,7 @@ On waking it hands the compiled loop every event up to the next event of anyone 
 sleeps until its own next one. With a hook or a Python policy it takes one event at a time.
 """
 
+import logging
 from collections.abc import Callable, Generator
 from typing import Any
 
@@ -47,6 +48,9 @@ class Network:
             raise InputError(
                 f"the traffic starts at {start:g}, but env.now is already {self.env.now:g}"
             )
+        uncounted = (setup.context.rate or 0) * setup.context.scenario["warmup"]
+        if uncounted > 1e7 and not replication:
+            logging.getLogger("wdmline").info("the warm-up takes about %.0e requests", uncounted)
         self.machine = Machine(setup, replication)
         self.channels = Channels(self.machine, setup)
         self.on_arrival: list[Callable[[Request, int | None], object]] = []

@@ -8,6 +8,7 @@ import numpy as np
 
 from results.context import Context
 from simulator.assignment.policies import GIVEN, find_policy
+from simulator.assignment.state import require_channels
 from simulator.engine.setup import Setup
 from simulator.inputs import fields
 from simulator.inputs.declaration import GENERATED, Values
@@ -54,7 +55,7 @@ def resolve(values: Values, files: dict[Any, Any]) -> Setup:
         traffic, resolved = generated_traffic(values, reading, corridor, capacity)
         stored |= resolved
         about = _about(traffic, reading) | {"time_unit": values.time_unit}
-    warmup, requests, expected = _length(values, traffic, reading)
+    warmup, requests, expected = _length(values, line, traffic, reading)
     if values.precision and (about.get("memory") is None or not plan.installed or values.until):
         raise InputError(
             "--precision needs blocking in a steady state: --channels, generated traffic with "
@@ -170,7 +171,7 @@ def _about(traffic: GeneratedTraffic, reading: Reading) -> dict[str, Any]:
 
 
 def _length(
-    values: Values, traffic: Trace | GeneratedTraffic, reading: Reading
+    values: Values, line: Line, traffic: Trace | GeneratedTraffic, reading: Reading
 ) -> tuple[float, int | None, int]:
     """Return the warm-up, the number of requests to count, and how many are to be expected."""
     until, requests, start = values.until, values.requests, traffic.clock.time(0)
@@ -207,11 +208,13 @@ def _length(
     in_time = math.inf if until is None else arrived(until) - arrived(warmup)
     expected = min(in_time, requests or math.inf)
     fix = "Lower --until, --warmup or --load"
-    limits.require_within(max(expected, arrived(warmup)), limits.REQUESTS, "requests", fix)
+    limits.require_within(expected, limits.REQUESTS, "requests", fix)
+    limits.require_within(arrived(warmup), limits.WARMUP_REQUESTS, "requests in the warm-up", fix)
     if arrivals.stationary:
         require_on_clock((warmup + expected / traffic.rate) * traffic.clock.resolution)
     if values.channels is None:
         live = expected if traffic.permanent else min(traffic.load, expected + arrived(warmup))
         fix = "Lower --load or --requests, or set --channels"
         limits.require_within(live, limits.LIVE_CONNECTIONS, "live connections", fix)
+        require_channels(line.links, live * traffic.density)
     return warmup, requests, max(round(expected), 1)

@@ -67,6 +67,9 @@ def read_sheets(
             ]
     encoding = encoding_of(reading, path, data, names)
     with blaming(path):
+        _require_size(
+            max(data.count(b"\n"), data.count(b"\r")) if "utf-16" not in encoding else 0, 1
+        )
         top = list(itertools.islice(_lines(data, encoding), TOP_ROWS))
         delimiter = delimiter or _delimiter(top, score)
         grid = _plain_grid(data, encoding, delimiter) or _grid(
@@ -169,7 +172,8 @@ def _plain_grid(
 
 
 def _require_size(rows: int, width: int) -> None:
-    limits.require_within(rows, limits.TABLE_ROWS + TOP_ROWS, "rows")
+    if rows > limits.TABLE_ROWS + TOP_ROWS:  # titles and the header do not count
+        limits.require_within(rows, limits.TABLE_ROWS, "rows")
     limits.require_within(rows * width, limits.TABLE_CELLS, "cells", "Remove unused columns")
 
 

@@ -65,7 +65,7 @@ def compare(
         "baseline": baseline,
         "differences": differences,
         "optimum": optimum,
-        "warnings": list(dict.fromkeys(w for s in summaries.values() for w in s["warnings"])),
+        "warnings": _warnings(summaries),
     }
     rows = [_row(name, summaries[name], differences[name], optimum) for name in runs]
     return Comparison(summary, {"compare": table_of(rows), "timeline": _timelines(runs)})
@@ -93,6 +93,18 @@ def by_policy(
         raise InputError(str(error).replace("--policy:", "--policies:")) from None
 
 
+def _warnings(summaries: dict[str, dict[str, Any]]) -> list[str]:
+    """Return each warning once, with its policy's name unless all have it."""
+    warned: dict[str, list[str]] = {}
+    for name, summary in summaries.items():
+        for warning in summary["warnings"]:
+            warned.setdefault(warning, []).append(name)
+    return [
+        w if len(names) == len(summaries) else f"{', '.join(names)}: {w}"
+        for w, names in warned.items()
+    ]
+
+
 def _paired(run: Estimates, baseline: Estimates) -> dict[str, statistics.Estimate]:
     """Return differences whose intervals are free of the noise that the shared traffic causes."""
     differences = {}
@@ -100,6 +112,14 @@ def _paired(run: Estimates, baseline: Estimates) -> dict[str, statistics.Estimat
         ours, theirs = run.residuals(metric), baseline.residuals(metric)
         errors = None if ours is None or theirs is None else ours - theirs
         differences[metric] = statistics.around(run.mean(metric) - baseline.mean(metric), errors)
+    few = min(run.blocked, baseline.blocked) < statistics.FEW_BLOCKED
+    if few and run is not baseline and differences["blocking"]["low"] is not None:
+        # So few say little about their own variance, so take what the two intervals allow.
+        own, other = run.blocking(), baseline.blocking()
+        differences["blocking"] |= {
+            "low": own["low"] - other["high"],
+            "high": own["high"] - other["low"],
+        }
     ours_end, theirs_end = (r.measurement.totals["final_used"] for r in (run, baseline))
     gaps = (ours_end - theirs_end).astype(np.float64)
     varies = len(gaps) > 1 and run.batches is not None

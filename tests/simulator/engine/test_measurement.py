@@ -19,6 +19,7 @@ from tests.support.traces import (
     write,
     write_trace,
 )
+from topologies import limits
 
 
 def check_against_a_recount(requests, nodes, limit):
@@ -242,3 +243,11 @@ def test_table_that_ends_at_zero_ends_the_traffic():
 def test_run_past_the_clock_is_refused():
     with pytest.raises(InputError, match="too long for the clock"):
         Scenario(load=1e-8, requests=1e6)
+
+
+def test_unlimited_channels_are_refused_at_their_limit_and_never_block(monkeypatch):
+    trace = write_trace([(0, 0, 1, 1, None)] * 300)
+    monkeypatch.setattr(limits, "CHANNELS", 100)
+    with pytest.raises(InputError, match="channels in use is past the limit of 100"):
+        simulate(Scenario(trace=trace))
+    assert simulate(Scenario(trace=trace, channels=100)).summary()["blocked"] == 200

@@ -45,7 +45,10 @@ from traffic_models import Batches, Choice, Distribution, Hub, Matrix, Pareto
         ({"channels": 1000, "fibers": 2000}, "limit of 1,000,000"),
         ({"requests": "1e12"}, "limit"),
         ({"until": 1e9, "load": 1000}, "--until"),
-        ({"load": 1e8}, "live connections"),
+        ({"load": 1e7}, "live connections"),
+        ({"load": 1e9, "channels": 5}, "requests in the warm-up"),
+        ({"holding": "forever", "requests": 4e6}, "channels in use"),
+        ({"holding": "forever", "requests": 1e6, "nodes": 1000}, "links x channels"),
         ({"holding": "forever", "requests": 1e8}, "live connections"),
     ],
 )

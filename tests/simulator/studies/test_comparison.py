@@ -66,3 +66,9 @@ def test_python_policy_takes_part_by_name():
 def test_misspelt_policy_is_refused():
     with pytest.raises(InputError, match=r"--policies.*Did you mean 'best-fit'"):
         compare(Scenario(), "first-fit,bestfit")
+
+
+def test_no_blocking_seen_does_not_prove_two_policies_equal():
+    summary = compare(Scenario(channels=200, requests=20_000), PAIR).summary()
+    difference = summary["differences"][PAIR[1]]["blocking"]
+    assert difference["low"] < difference["mean"] == 0 < difference["high"]

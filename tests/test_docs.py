@@ -1,0 +1,85 @@
+"""The commands and code of the docs, and the examples, all run."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from simulator import Scenario, simulate
+from simulator.inputs.declaration import Values
+from simulator.inputs.fields import flag
+from tests.support.traces import ROOT, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = ROOT / "examples"
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return [(language, text) for language, text in found if language in languages]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "console", "python", "toml")], ids=lambda p: p.name
+)
+def test_page_runs_and_prints_what_it_shows(page, wdmline, monkeypatch):
+    shutil.copytree(EXAMPLES, "examples")
+    monkeypatch.setattr("results.report.draw", lambda *_: None)  # other tests look at the pictures
+    for language, text in blocks(page, "console", "python", "toml"):
+        if language == "python":
+            exec(text, {})
+        elif language == "toml":
+            assert Scenario.from_file(write("rhine.toml", text)).line.nodes > 1
+        for command, shown in re.findall(r"^\$ wdmline (.*)\n([^$]*)", text, re.M):
+            outcome = wdmline(shlex.split(command))
+            assert outcome.code == 0, outcome.err
+            assert " ".join(shown.split()) in " ".join(outcome.out.split())
+
+
+def test_each_sample_of_an_input_file_is_read():
+    samples = blocks(ROOT / "docs" / "inputs.md", "csv", "json", "text")
+    trace, square, pairs, *lines = (write(f"{i}.txt", text) for i, (_, text) in enumerate(samples))
+    assert simulate(Scenario(trace=trace)).summary()["requests"] == 2
+    assert [
+        len(simulate(Scenario(nodes="A,B,C", matrix=m, requests=500)).pairs)
+        for m in (square, pairs)
+    ] == [3, 2]
+    assert [sorted(Scenario(topology=line).line.names)[:2] for line in lines] == [["A", "B"]] * 4
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / path).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_flag_is_documented():
+    text = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    assert [key for key in Values.model_fields if flag(key) not in text] == ["classes"]
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
+def test_example_scenario_runs_without_a_warning(path, wdmline):
+    summary = wdmline(["run", path], "--json --no-plots --out out").json
+    assert 0 < summary["blocking"]["mean"] < 0.1
+    assert summary["warnings"] == []
+    assert Path("out/links.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "answer"),
+    [
+        ("channels_on_a_line", "3 with hindsight"),  # 250 Gb/s cross link 3
+        ("calls_in_time_slots", "no schedule has fewer than 2"),
+        ("jobs_on_machines", "3 with hindsight"),  # 96 cores at 11:30
+    ],
+)
+def test_worked_example_gives_its_answer(name, answer, capsys):
+    runpy.run_path(str(EXAMPLES / f"{name}.py"))
+    assert answer in capsys.readouterr().out
