@@ -32,7 +32,7 @@ def plot_channels(run: Result, ax: Axes | None = None) -> Axes:
         )
     installed = summary["line"]["channels"]
     if installed and installed <= 2 * summary["channels_used"]["peak"]:
-        ax.axhline(installed, color=style.RED, linestyle="--", linewidth=1, label="installed")
+        ax.axhline(installed, color=style.RED, linestyle="-.", linewidth=1, label="installed")
     if busiest := summary["busiest_period"]:
         ax.axvspan(
             busiest["start"],

@@ -110,6 +110,7 @@ def thinned(timeline: Table, name: str, most: int = 100) -> tuple[Any, Any, Any]
     starts = np.append(np.flatnonzero(np.diff(bins, prepend=-1)), len(time) - 1)
     weight = np.maximum(timeline["duration"], 1e-300)
     means = np.add.reduceat(mean * weight, starts) / np.add.reduceat(weight, starts)
+    means[-1] = means[-2]  # among means over periods, the final instant would look like a spike
     return time[starts], means, np.maximum.reduceat(peak, starts)
 
 

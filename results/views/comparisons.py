@@ -43,10 +43,12 @@ def comparison_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         "policy",
         "channels" if permanent else "mean channels",
         *["peak"] * (not permanent),
-        "/ bound",
+        "ratio to bound",
     ]
     header += (
-        ["/ optimum"] * bool(optimum) + ["blocking"] * limited + ["difference", "95% interval"]
+        ["ratio to optimum"] * bool(optimum)
+        + ["blocking"] * limited
+        + ["difference", "95% interval"]
     )
     rows = []
     for row in records(tables["compare"]):

@@ -62,9 +62,7 @@ def _answer(summary: Summary, limited: bool) -> str:
                 "" if high is None else f"; blocking is below {figure(high, 2)} with 95% confidence"
             )
             return f"With {installed}, {policy} blocks none of the requests{ceiling}."
-        return (
-            f"With {installed}, {policy} blocks {with_span(summary['blocking'])} of the requests."
-        )
+        return f"With {installed}, {policy} has blocking {with_span(summary['blocking'])}."
     if summary["traffic"]["permanent"] and summary["scenario"]["replications"] > 1:
         return (
             f"{policy} ends with {figure(used['final'], 4)} channels on average, and "
