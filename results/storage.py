@@ -13,7 +13,7 @@ from results.csv_tables import column_kinds, read_table, write_table
 from results.folder import MANIFEST, OutputFolder
 from results.kinds import KINDS, Result
 from results.version import FORMAT, VERSION
-from topologies.errors import InputError, quote, suggest
+from topologies.errors import InputError, OutputError, quote, suggest
 
 SUMMARY = "summary.json"
 PICTURE_FORMATS = ("png", "svg", "pdf")
@@ -87,6 +87,14 @@ def store(
         "files": [*folder.staged(), *own],
     }
     folder.stage(MANIFEST).write_text(to_json(manifest), encoding="utf-8")
+    for name in folder.staged():
+        target = folder.path / name
+        if not name.startswith("inputs/") and any(
+            target.resolve() == Path(p).resolve() for p in inputs
+        ):
+            raise OutputError(
+                f"the result would replace its own input {target}. Choose another --out"
+            )
     folder.remove_result(keep=[*inputs, *(str(folder.path / name) for name in own)])
     folder.publish()
 

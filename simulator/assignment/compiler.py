@@ -82,7 +82,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if self._pending:
-            _log.info("compiling the %s kernel; later runs reuse it", self._pending.pop())
+            _log.info("compiling the %s kernel, which takes a few seconds", self._pending.pop())
 
     def on_end(self, _: object) -> None:
         """Nothing is said at the end."""

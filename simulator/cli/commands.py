@@ -28,7 +28,7 @@ app = typer.Typer(
 Given = dict[str, Any]
 ScenarioFile = Annotated[
     Path | None,
-    typer.Argument(metavar="[SCENARIO]", help="A TOML file or a summary.json; flags override it."),
+    typer.Argument(metavar="SCENARIO", help="A TOML file or a summary.json; flags override it."),
 ]
 TimeLimit = Annotated[
     str, option("--time-limit", "S", "Seconds for the offline optimum; 5 if not set.")

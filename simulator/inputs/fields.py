@@ -142,7 +142,7 @@ def _model(role: str) -> Callable[[Any], Any]:
 
         if isinstance(value, Mapping):
             value = spec_from_table(role, value)
-        elif isinstance(value, Real) and role in ("holding", "bandwidth"):
+        elif role == "bandwidth" and isinstance(value, str | Real) and str(value)[:1].isdigit():
             value = f"fixed:{value}"
         if not isinstance(value, str):
             return value

@@ -28,9 +28,7 @@ from traffic_models.model import Model
 from traffic_models.pairs import Matrix
 from traffic_models.quantities import Capacity
 from traffic_models.trace import Trace
-from traffic_models.varying import Daily, Varying
-
-_WARMUP_MEMORIES = 20
+from traffic_models.varying import Daily, RateTable, Varying
 
 
 def resolve(values: Values, files: dict[Any, Any]) -> Setup:
@@ -188,8 +186,8 @@ def _length(
     arrivals, warmup = traffic.arrivals, values.warmup
     if warmup is None:
         # A table or a growth curve begins where the user began it; a day comes round again.
-        repeats = arrivals.stationary or isinstance(arrivals, Daily)
-        warmup = _WARMUP_MEMORIES * traffic.memory if repeats and not traffic.permanent else 0.0
+        memories = 20 if arrivals.stationary else 5 if isinstance(arrivals, Daily) else 0
+        warmup = 0.0 if traffic.permanent else memories * traffic.memory
         warmup = float(f"{warmup:.3g}")
         if until is not None and warmup > until / 2:
             reading.warn(
@@ -205,6 +203,10 @@ def _length(
     def arrived(time: float) -> float:
         return traffic.rate * (arrivals.area_until(time) if isinstance(arrivals, Varying) else time)
 
+    if isinstance(arrivals, RateTable) and requests and arrived(arrivals.times[-1]) > requests:
+        reading.warn(
+            f"{requests:,} requests end before the table of rates does. Set --until instead"
+        )
     in_time = math.inf if until is None else arrived(until) - arrived(warmup)
     expected = min(in_time, requests or math.inf)
     fix = "Lower --until, --warmup or --load"

@@ -4,6 +4,7 @@ import difflib
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.inputs import columns
 from simulator.inputs.reading import Reading
@@ -43,15 +44,23 @@ def read_trace(reading: Reading, path: Path, line: Line, capacity: Capacity) -> 
 
     times = read_times(table)
 
-    names: dict[str, int] = {}
-    service = np.zeros(len(source), np.int32)
-    if "class" in table:
-        labels = table.each("class", lambda cell: names.setdefault(cell, len(names)), np.int32)
-        service = labels.astype(np.int32)
-        table.require("class", service < limits.SERVICE_CLASSES, "there are too many classes")
-    services = [name.removeprefix("'") or "(none)" for name in names]
+    services, service = _classes(table)
     block = Block(times.tick, times.hold, source, target, grid.to_units(bandwidths), service)
     return Trace(block, grid, times.clock, services, times.unit, times.start)
+
+
+def _classes(table: Table) -> tuple[list[str], NDArray[np.int32]]:
+    """Return the names of the service classes, and each row's position among them."""
+    names: dict[str, int] = {}
+    if "class" in table:
+        labels = table.each("class", lambda cell: names.setdefault(cell, len(names)), np.int32)
+        if len(names) <= limits.SERVICE_CLASSES:
+            return [name.removeprefix("'") or "(none)" for name in names], labels.astype(np.int32)
+        table.reading.warn(
+            f"{table.sheet.place}: the column {table.title('class')} has more than "
+            f"{limits.SERVICE_CLASSES} values, so it was not read as service classes"
+        )
+    return [], np.zeros(len(table.rows), np.int32)
 
 
 def _require_clear_columns(table: Table) -> None:

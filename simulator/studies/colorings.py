@@ -14,6 +14,7 @@ from results.csv_tables import make_table
 from results.kinds import Coloring
 from results.version import FORMAT, VERSION
 from simulator.assignment.policies import find_policy
+from simulator.coloring import exact
 from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
 from simulator.coloring.online import color_online
@@ -72,6 +73,11 @@ def color(
         from simulator.coloring.offline import color_offline
 
         colors, bound = color_offline(instance, seconds)
+        if colors.max() > bound and not exact.is_available():
+            reading.warn(
+                "the result is not proved optimal. A longer --time-limit may settle it, and so "
+                'may CP-SAT: in the wdmline checkout, run pip install ".[exact]"'
+            )
     count = int(colors.max(initial=0))
     options: dict[str, Any] = {"policy": online.name if online else "offline"}
     options["capacity"] = None if given.capacity.exponent is None else given.capacity.stored()

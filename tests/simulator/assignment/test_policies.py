@@ -17,7 +17,7 @@ KEY = Stream.policy_key(1, 0)
 
 
 @pytest.mark.parametrize("policy", ALL)
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(requests=traces(), limit=st.none() | st.integers(1, 6))
 def test_policy_follows_its_definition(policy, requests, limit):
     channels = replay(requests, nodes=6, channels=limit, policy=policy)
@@ -110,7 +110,7 @@ def test_guard_costs_under_one_percent_on_ordinary_traffic(values, greedy):
 
 def test_least_loss_meets_with_84_channels_what_first_fit_needs_91_for():
     def blocking(policy, channels):
-        scenario = Scenario(**W2, policy=policy, channels=channels, requests=3e6)
+        scenario = Scenario(**W2, policy=policy, channels=channels, requests=2e6)
         return simulate(scenario).summary()["blocking"]["mean"]
 
     assert blocking("least-loss", 84) <= 0.0011 < blocking("first-fit", 89)

@@ -142,3 +142,9 @@ def test_compare_logs_each_policy(wdmline):
     logs = [read_rows(f"out/requests-{name}.csv") for name in ("first-fit", "adamy-erlebach")]
     assert [row["time"] for row in logs[0]] == [row["time"] for row in logs[1]]
     assert logs[0] != logs[1]
+
+
+def test_force_never_replaces_an_input_with_a_table(wdmline):
+    write("links.csv", "source,target\nA,B")
+    assert "its own input" in wdmline("run --topology links.csv --out . --force", QUICK).err
+    assert Path("links.csv").read_text() == "source,target\nA,B"

@@ -117,3 +117,4 @@ def test_only_cp_sat_proves_a_gap_that_no_single_link_shows(with_solver, monkeyp
     result = color(rows + padding, "offline", capacity=10, time_limit=4 if with_solver else 0.2)
     assert result.colors == fewest_colors(rows, 10)
     assert result.optimal == with_solver
+    assert ('pip install ".[exact]"' in "".join(result.warnings)) != with_solver

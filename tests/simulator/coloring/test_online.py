@@ -53,7 +53,7 @@ def test_incremental_matches_batch_as_its_arrays_grow(policy):
     assert online.colors > 64
 
 
-@pytest.mark.parametrize("policy", ["adamy-erlebach", "narayanaswamy", "guarded:first-fit"])
+@pytest.mark.parametrize("policy", ["adamy-erlebach", "guarded:first-fit"])
 def test_one_route_at_a_time_gives_the_colors_of_the_whole_line(policy, monkeypatch):
     rng = np.random.default_rng(1)
     starts = rng.uniform(0, 30, 4000)

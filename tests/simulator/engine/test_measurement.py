@@ -34,8 +34,11 @@ def check_against_a_recount(requests, nodes, limit):
     spans = [(a, b - a) for a, b in pairwise(times)] + [(times[-1], int(len(times) == 1))]
     duration, links = sum(length for _, length in spans), nodes - 1
     used, bound, cells = [], [], np.zeros((max(c.channel for _, c in carried), links))
+    live, waiting = [], carried[::-1]
     for now, length in spans:
-        live = [c for t, c in carried if t <= now and (c.end is None or c.end > now)]
+        while waiting and waiting[-1][0] <= now:
+            live.append(waiting.pop()[1])
+        live = [c for c in live if c.end is None or c.end > now]
         used.append(len({c.channel for c in live}))
         bound.append(lower_bound(live, links))
         for c in live:
@@ -238,6 +241,12 @@ def test_varying_rate_reports_its_busiest_period_and_no_interval():
 def test_table_that_ends_at_zero_ends_the_traffic():
     summary = simulate(Scenario(arrivals="table:0=100:10=0")).summary()
     assert summary["requests"] == pytest.approx(1000, abs=100)
+
+
+def test_run_that_ends_before_its_table_says_so():
+    assert (
+        "before the table" in simulate(Scenario(arrivals="table:0=9:50=1", requests=99)).warnings[0]
+    )
 
 
 def test_run_past_the_clock_is_refused():

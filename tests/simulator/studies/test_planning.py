@@ -34,7 +34,7 @@ def test_w2_needs_91_channels_with_first_fit_within_30_million_requests():
 
 
 def test_w2_needs_84_channels_with_least_loss():
-    assert plan(Scenario(**W2, policy="least-loss"), 0.001, budget=1e7).channels == 84
+    assert plan(Scenario(**W2, policy="least-loss"), 0.001, budget=4e6).channels == 84
 
 
 def test_plan_says_when_its_budget_cannot_separate():

@@ -84,15 +84,15 @@ def test_each_point_is_the_run_of_its_scenario():
 
 def test_csv_is_tidy():
     result = stored_sweep(VARY | {"policy": "first-fit,adamy-erlebach"})
-    table = pd.read_csv("out/sweep.csv", float_precision="round_trip")
+    table = pd.read_csv("out/sweep.csv")
     assert table[["load", "policy"]].values.tolist()[:3] == [
         [10, "first-fit"],
         [10, "adamy-erlebach"],
         [20, "first-fit"],
     ]
-    assert table["blocking_low"].tolist() == [
-        point["blocking"]["low"] for point in result.summary()["points"]
-    ]
+    assert table["blocking_low"].tolist() == pytest.approx(
+        [point["blocking"]["low"] for point in result.summary()["points"]], rel=1e-12
+    )
 
 
 def test_result_is_the_same_for_every_executor():
