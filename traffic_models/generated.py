@@ -126,7 +126,10 @@ class GeneratedTraffic(Traffic):
         # Whole millionths of a channel are short in a log, and read back exactly.
         steps = np.ceil(values * (DRAWN_STEPS / self.grid.capacity) - 1e-7).clip(1)
         top = model.largest() or self.grid.capacity
-        return self.grid.to_units(np.minimum(steps * (self.grid.capacity / DRAWN_STEPS), top))
+        drawn = np.minimum(steps * (self.grid.capacity / DRAWN_STEPS), top)
+        if not model.name:  # the user's own model may mean exactly a third
+            drawn = np.where(self.grid.has(values), values, drawn)
+        return self.grid.to_units(drawn)
 
 
 def _sample(model: Distribution, rng: Generator, size: int) -> Floats:

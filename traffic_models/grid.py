@@ -42,7 +42,8 @@ class Grid:
         values = np.asarray(bandwidths, dtype=np.float64)
         usual = grid = cls(capacity, _refine(4, capacity))
         common = 4
-        while (missed := grid._first_missed(values)) is not None:
+        while not (exact := grid.has(values)).all():
+            missed = values[exact.argmin()]
             wider = math.lcm(common, (as_fraction(missed) / as_fraction(capacity)).denominator)
             if wider == common or wider > _MOST_UNITS:
                 return usual
@@ -50,14 +51,10 @@ class Grid:
             grid = cls(capacity, _refine(common, capacity))
         return grid
 
-    def holds(self, bandwidths: ArrayLike) -> bool:
-        """Whether all `bandwidths` lie exactly on the grid."""
-        return self._first_missed(np.asarray(bandwidths, dtype=np.float64)) is None
-
-    def _first_missed(self, values: NDArray[np.float64]) -> float | None:
-        scaled = values * (self.units / self.capacity)
-        missed = np.abs(scaled - np.rint(scaled)) > _FLOAT_NOISE
-        return float(values[missed.argmax()]) if missed.any() else None
+    def has(self, bandwidths: ArrayLike) -> NDArray[np.bool_]:
+        """Return which of the `bandwidths` lie exactly on the grid."""
+        scaled = np.asarray(bandwidths, dtype=np.float64) * (self.units / self.capacity)
+        return np.asarray(np.abs(scaled - np.rint(scaled)) <= _FLOAT_NOISE)
 
     def to_units(self, bandwidths: ArrayLike) -> NDArray[np.int32]:
         """Convert bandwidths. One off the grid is rounded up, so that no channel overfills."""

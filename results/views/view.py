@@ -109,7 +109,9 @@ def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) ->
     text = f"{len(names)} nodes"
     if names != [str(node) for node in range(len(names))]:
         text += f" ({', '.join(names)})" if len(names) <= 10 else f" from {names[0]} to {names[-1]}"
-    parts = [text] + [f"{exact(line['length_km'])} km"] * (line["length_km"] is not None)
+    parts = [text] + [f"{exact(round(line['length_km'] or 0, 3))} km"] * (
+        line["length_km"] is not None
+    )
     if channels:
         installed = (
             plural(line["channels"], "channel") if line["channels"] else "unlimited channels"

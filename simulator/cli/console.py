@@ -22,6 +22,8 @@ def working(
     log, handler = logging.getLogger("wdmline"), logging.StreamHandler(sys.stderr)
     log.setLevel(logging.WARNING if output.quiet else logging.INFO)
     log.addHandler(handler)
+    # Dask logs a traceback for a lost scheduler, which has a message of our own.
+    logging.getLogger("distributed.client").disabled = True
     try:
         if output.quiet or not unit or not sys.stderr.isatty():
             yield lambda _: None

@@ -126,10 +126,10 @@ class OnlineColoring:
         if self._exact is None:
             return
         self._exact.add(amount)
-        if self._grid.holds([amount]):
+        if self._grid.has(amount):
             return
         grid = Grid.fitting(self._capacity.value, list(self._exact))
-        if not grid.holds(list(self._exact)):
+        if not grid.has(list(self._exact)).all():
             self._exact = None
             return
         store, links = self._store, len(self._store.room)

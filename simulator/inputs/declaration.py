@@ -36,7 +36,9 @@ class Values(BaseModel):
         None, "FILE", "The line, or a network to cut it from. Also topohub:GROUP/NAME."
     )
     between: fields.Ends = _option(None, "A B", "Cut the shortest path from A to B.")
-    channels: fields.ChannelCount = _option(None, "W", "Channels per fiber; unlimited if not set.")
+    channels: fields.ChannelCount = _option(
+        None, "W", "Channels per fiber, or unlimited (the default)."
+    )
     fibers: fields.FiberCount = _option(1, "F", "Fibers, for F x W channels.")
     capacity: fields.CapacityValue = _option(1.0, "C", "Capacity of a channel, such as 100G.")
     load: fields.Positive = _option(None, "E", "Load on the whole line in Erlangs; 100 if not set.")
@@ -64,8 +66,8 @@ class Values(BaseModel):
         None, "N", "Requests after the warm-up; 100000 if not set, 2000 with forever."
     )
     until: fields.Moment = _option(None, "T", "End the run when the clock reaches T.")
-    warmup: fields.Duration = _option(
-        None, "TIME", "Time that is not counted; automatic if not set."
+    warmup: fields.Warmup = _option(
+        None, "TIME", "Time that is not counted, or auto (the default)."
     )
     precision: fields.Share = _option(
         None, "5%", "run, sweep: go on until the blocking interval is this tight."

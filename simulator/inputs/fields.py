@@ -55,6 +55,11 @@ def count(low: int, high: int) -> Callable[[Any], int]:
     return check
 
 
+def unset_by(word: str, check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Let a word stand for the default, so that a flag can undo a file's value."""
+    return lambda value: None if isinstance(value, str) and value.lower() == word else check(value)
+
+
 def one_of(*choices: str) -> Callable[[Any], str]:
     def check(value: Any) -> str:
         if str(value).lower() not in choices:
@@ -189,7 +194,9 @@ Ends = Annotated[Any, BeforeValidator(_ends)]
 File = Annotated[str | None, BeforeValidator(_path)]
 Topology = Annotated[str | None, BeforeValidator(_topology)]
 MatrixSource = Annotated[Any, BeforeValidator(_matrix)]
-ChannelCount = Annotated[int | None, BeforeValidator(count(1, limits.CHANNELS))]
+ChannelCount = Annotated[
+    int | None, BeforeValidator(unset_by("unlimited", count(1, limits.CHANNELS)))
+]
 FiberCount = Annotated[int, BeforeValidator(count(1, limits.CHANNELS))]
 RequestCount = Annotated[int | None, BeforeValidator(count(1, limits.REQUESTS))]
 ReplicationCount = Annotated[int, BeforeValidator(count(1, limits.REPLICATIONS))]
@@ -198,7 +205,9 @@ Seed = Annotated[int, BeforeValidator(count(0, 2**128))]
 CapacityValue = Annotated[Any, BeforeValidator(_capacity)]
 Positive = Annotated[float | None, BeforeValidator(between(0, 1e15))]
 Moment = Annotated[float | None, BeforeValidator(number)]
-Duration = Annotated[float | None, BeforeValidator(between(0, 1e18, inclusive=True))]
+Warmup = Annotated[
+    float | None, BeforeValidator(unset_by("auto", between(0, 1e18, inclusive=True)))
+]
 Share = Annotated[float | None, BeforeValidator(between(0, 1))]
 PolicyChoice = Annotated[Any, BeforeValidator(_policy)]
 ArrivalsModel = Annotated[Any, BeforeValidator(_model("arrivals"))]

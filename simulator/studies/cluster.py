@@ -3,9 +3,9 @@
 import contextlib
 import logging
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 
-from topologies.errors import InputError, import_extra
+from topologies.errors import InputError, WdmlineError, import_extra
 
 
 @contextlib.contextmanager
@@ -20,4 +20,12 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
         threads = sum(client.nthreads().values())
         if not threads:
             logging.getLogger("wdmline").warning("the Dask cluster has no workers yet; waiting")
-        yield client.get_executor(pure=False), max(4 * threads, 64)
+        try:
+            yield client.get_executor(pure=False), max(4 * threads, 64)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise WdmlineError(
+                f"lost the Dask scheduler at {address}. Finished points are kept, and the same "
+                "command resumes"
+            ) from error

@@ -4,7 +4,7 @@ import contextlib
 import logging
 import os
 from collections.abc import Generator, Iterable, Mapping, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from pathlib import Path
 from typing import Any
 
@@ -127,6 +127,8 @@ def _run(
         ):
             try:
                 yield index, future.result()
+            except CancelledError:
+                raise  # the executor is gone, which is no fault of this point
             except WdmlineError as error:
                 yield index, str(error)
             except Exception as error:

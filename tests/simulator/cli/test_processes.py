@@ -17,7 +17,9 @@ from tests.support.traces import write
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
 BIN = Path(sys.executable).parent
-SWEEP = "sweep --nodes 4 --channels 20 --matrix m.csv --requests 5e5 --vary load=20:42:2 --no-plots"
+SWEEP = (
+    "sweep --nodes 4 --channels 20 --matrix m.csv --requests 12e5 --vary load=20:42:2 --no-plots"
+)
 
 
 @contextlib.contextmanager

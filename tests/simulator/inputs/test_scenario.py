@@ -132,3 +132,14 @@ def test_copies_are_checked_and_take_effect():
 def test_simulate_writes_nothing(tmp_path):
     simulate(Scenario(requests=10))
     assert list(tmp_path.iterdir()) == []
+
+
+def test_discrete_scipy_bandwidths_fill_a_channel_exactly():
+    values = {"nodes": 2, "capacity": 3, "holding": "forever", "requests": 30}
+    summary = simulate(Scenario(**values, bandwidth=stats.randint(1, 2))).summary()
+    assert summary["channels_used"]["peak"] == 10
+
+
+def test_a_word_brings_back_the_default():
+    scenario = Scenario(channels=4, warmup=1)
+    assert scenario.replace(channels="unlimited", warmup="auto") == Scenario()

@@ -1,7 +1,7 @@
 import errno
 import multiprocessing
 import os
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -165,3 +165,14 @@ def test_changed_scenario_or_input_is_never_mixed_with_stored_points():
 def test_second_command_on_a_folder_is_turned_away():
     with OutputFolder(Path("out")), pytest.raises(OutputError, match="another wdmline command"):
         stored_sweep(force=True)
+
+
+def test_lost_executor_stops_the_sweep_and_blames_no_point():
+    class Lost(Executor):
+        def submit(self, *_):
+            future = Future()
+            future.set_exception(CancelledError())
+            return future
+
+    with pytest.raises(CancelledError):
+        sweep(Scenario(**BASE), VARY, executor=Lost())
