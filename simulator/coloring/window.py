@@ -30,6 +30,7 @@ class Neighbors(NamedTuple):
     crossing: Integers  # the ranks that start before a page and reach into it, page by page
     crossing_start: Integers  # [page]: where its ranks begin in `crossing`
     page: int
+    found: Integers  # scratch: the ranks that matter to one route
 
 
 def neighbors_of(instance: Instance) -> Neighbors:
@@ -50,6 +51,7 @@ def neighbors_of(instance: Instance) -> Neighbors:
             0, np.bincount(pages, minlength=instance.links // page + 1).cumsum()
         ),
         page=page,
+        found=np.empty_like(order),
     )
 
 
@@ -71,10 +73,13 @@ def focus(state: State, neighbors: Neighbors, first: int, last: int) -> None:
         )
 
     page = first // neighbors.page
+    found = 0
     for at in range(neighbors.crossing_start[page], neighbors.crossing_start[page + 1]):
-        _enter(state, neighbors, neighbors.crossing[natural(at)], first, last)
+        found = _note(neighbors, found, neighbors.crossing[natural(at)], first)
     for rank in range(neighbors.starting[page * neighbors.page], neighbors.starting[last]):
-        _enter(state, neighbors, rank, first, last)
+        found = _note(neighbors, found, rank, first)
+    for at in range(found):
+        _enter(state, neighbors, neighbors.found[at], first, last)
 
     _sum_rows(state.room, 0, count + 1, width)
     for ladder in range(ladders):
@@ -85,10 +90,15 @@ def focus(state: State, neighbors: Neighbors, first: int, last: int) -> None:
 
 
 @inlined
+def _note(neighbors: Neighbors, found: int, rank: int, first: int) -> int:
+    """Keep a colored interval that reaches the route. With no branch, the cache misses overlap."""
+    neighbors.found[natural(found)] = rank = natural(rank)
+    return found + int((neighbors.rows[rank, 3] > 0) & (neighbors.rows[rank, 1] > first))
+
+
+@inlined
 def _enter(state: State, neighbors: Neighbors, rank: int, first: int, last: int) -> None:
     rows, rank = neighbors.rows, natural(rank)
-    if (rows[rank, 3] == 0) | (rows[rank, 1] <= first):
-        return
     need, channel = rows[rank, 2], natural(rows[rank, 3] - 1)
     is_large = 2 * need > state.counts[0]["units"]
     for end, sign in ((max(rows[rank, 0], first), 1), (min(rows[rank, 1], last), -1)):

@@ -5,5 +5,5 @@
 - `grid`, `sweeps`, `points`: a grid of scenarios, run and stored point by point
 - `planning`, `search`: the channels for a load, or the load for some channels
 - `colorings`: intervals in, a result out
-- `parallel`, `cluster`: where the work runs
+- `parallel`, `forks`, `cluster`: where the work runs
 """

@@ -144,12 +144,12 @@ class Grid:
                 self._checked(firsts | {key: value})
 
         self.inputs: dict[str, str] = {}
-        self._contexts: list[Context] = []
+        self.one_of_each_policy: dict[str, Setup] = {}
         combinations = itertools.product(*self.vary.values())
         self.points = [self._point(dict(zip(self.vary, c, strict=True))) for c in combinations]
-        if not self._contexts:
+        if not self.one_of_each_policy:
             raise InputError(self.points[0].error)
-        self.context = self._contexts[0]
+        self.context = next(iter(self.one_of_each_policy.values())).context
         self.digest = _digest([[point.key, point.values] for point in self.points])[:10]
 
     def setup(self, point: Point) -> Setup:
@@ -177,11 +177,12 @@ class Grid:
     def _point(self, changes: dict[str, Any]) -> Point:
         values = {key: _shown(value) for key, value in changes.items()}
         try:
-            context = self._build(changes).context
+            setup = self._build(changes)
         except InputError as error:
             return Point(changes, values, error=str(error))
+        context = setup.context
         self.inputs |= context.inputs
-        self._contexts = self._contexts or [context]
+        self.one_of_each_policy.setdefault(setup.policy.name, setup)
         opaque = '"python:' in json.dumps(context.scenario).replace('"python:scipy.', "")
         return Point(changes, values, _key(context, values), reusable=not opaque)
 

@@ -1,7 +1,7 @@
 """Running tasks on several cores.
 
-The compiled loop and NumPy release the interpreter's lock, so threads scale like processes, with
-no start-up, nothing to pickle, and nothing left running after the command is killed.
+The compiled loop and NumPy release the interpreter's lock, so threads give most of what processes
+would, on any system, and a run that a thread began can be continued later.
 """
 
 import itertools
@@ -27,19 +27,14 @@ def as_finished(
     """Yield each item with its finished future, with at most `window` under way at once."""
     remaining = iter(items)
     running: dict[futures.Future[T], Item] = {}
-    try:
-        while True:
-            running |= {
-                submit(item): item for item in itertools.islice(remaining, window - len(running))
-            }
-            if not running:
-                return
-            # The timeout lets Ctrl-C through where an endless wait would not.
-            for done in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
-                yield running.pop(done), done
-    finally:
-        for future in running:
-            future.cancel()
+    while True:
+        for item in itertools.islice(remaining, window - len(running)):
+            running[submit(item)] = item
+        if not running:
+            return
+        # The timeout lets Ctrl-C through where an endless wait would not.
+        for done in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
+            yield running.pop(done), done
 
 
 class Threads:

@@ -3,8 +3,9 @@
 import contextlib
 import logging
 import os
-from collections.abc import Generator, Iterable, Mapping, Sequence
-from concurrent.futures import CancelledError, Executor, Future
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,19 @@ from results.folder import OutputFolder
 from results.kinds import Sweep
 from results.storage import require_formats, store
 from results.summarize import flat_metrics, summarize
+from simulator.engine.machine import Machine
 from simulator.engine.setup import Setup
 from simulator.inputs.resolve import as_json
 from simulator.inputs.scenario import Scenario
 from simulator.studies.cluster import dask_executor
+from simulator.studies.forks import can_fork, forked
 from simulator.studies.grid import Grid, Point
-from simulator.studies.parallel import Progress, Threads, as_finished
+from simulator.studies.parallel import Progress, Threads, as_finished, core_count
 from simulator.studies.points import MARKER, PointStore, code_digest
 from simulator.studies.runs import measure, own_policy
 from topologies.errors import InputError, WdmlineError
+
+Submit = Callable[[int], "Future[dict[str, Any]]"]
 
 _log = logging.getLogger("wdmline")
 
@@ -40,7 +45,7 @@ def sweep(
     """Run every combination of `vary`, such as `{"load": [50, 100], "holding.mean": "1:3:1"}`.
 
     With `out`, each finished point is stored there, and the same call resumes. Points run on
-    `scenario.jobs` threads, on the Dask `scheduler` at an address, or on your own `executor`.
+    `scenario.jobs` cores, on the Dask `scheduler` at an address, or on your own `executor`.
     `progress` is called with the number of points finished since its last call.
     """
     return run_grid(
@@ -67,9 +72,8 @@ def run_grid(
     require_formats(formats)
     report = progress or (lambda _: None)
     with contextlib.ExitStack() as stack:
-        window = 64
-        if scheduler:
-            executor, window = stack.enter_context(dask_executor(scheduler))
+        # Workers first: a fork must not inherit the folder's lock.
+        submit, window = stack.enter_context(_workers(grid, scheduler, executor))
         folder = stack.enter_context(OutputFolder(out, force=force, marker=MARKER)) if out else None
         stored = PointStore(folder, grid.points, force, grid.inputs) if folder else None
         outcomes: dict[int, dict[str, Any] | str] = {}
@@ -81,8 +85,8 @@ def run_grid(
         report(len(outcomes))
 
         pending = [index for index in range(len(grid.points)) if index not in outcomes]
-        finishing = stack.enter_context(contextlib.closing(_run(grid, pending, executor, window)))
-        for index, outcome in finishing:
+        for index, future in as_finished(submit, pending, window):
+            outcome = _outcome(future)
             outcomes[index] = outcome
             if stored and isinstance(outcome, dict):
                 stored.put(grid.points[index], outcome)
@@ -104,35 +108,54 @@ def run_point(
     return summarize(measure(own_policy(setup), jobs, pulse))
 
 
-def _run(
-    grid: Grid, pending: list[int], executor: Executor | None, window: int
-) -> Generator[tuple[int, dict[str, Any] | str], None, None]:
-    """Yield each point as it finishes, with its summary or with why it failed."""
-    with Threads(grid.base.jobs) as threads:
-        spare = max(threads.count // max(len(pending), 1), 1)  # cores for a point's replications
+@contextlib.contextmanager
+def _workers(
+    grid: Grid, scheduler: str | None, executor: Executor | None
+) -> Iterator[tuple[Submit, int]]:
+    """Yield the function that starts a point, and how many to keep under way."""
+    cores = core_count(grid.base.jobs)
+    count = min(cores, len(grid.points))
 
-        def submit(index: int) -> "Future[dict[str, Any]]":
-            try:
-                setup = grid.setup(grid.points[index])
-            except InputError as error:
-                failed: Future[dict[str, Any]] = Future()
-                failed.set_exception(error)
-                return failed
-            if executor:
-                return executor.submit(run_point, setup, code_digest())
-            return threads.pool.submit(run_point, setup, code_digest(), spare, threads.pulse)
+    def here(index: int, pulse: Progress | None = None) -> dict[str, Any]:
+        # Cores that no point takes go to each point's replications.
+        return run_point(grid.setup(grid.points[index]), code_digest(), cores // count, pulse)
 
-        for index, future in as_finished(
-            submit, pending, window if executor else threads.count + 1
-        ):
-            try:
-                yield index, future.result()
-            except CancelledError:
-                raise  # the executor is gone, which is no fault of this point
-            except WdmlineError as error:
-                yield index, str(error)
-            except Exception as error:
-                yield index, f"{type(error).__name__}: {error}"
+    if scheduler:
+        with dask_executor(scheduler) as (cluster, window):
+            yield partial(_send, grid, cluster), window
+    elif executor:
+        yield partial(_send, grid, executor), 64
+    elif count > 1 and can_fork():
+        for setup in grid.one_of_each_policy.values():
+            Machine(setup, 0)  # compiles once, for all workers
+        code_digest()
+        with forked(here, count) as submit:
+            yield submit, 2 * count
+    else:
+        with Threads(count) as threads:
+            yield lambda index: threads.pool.submit(here, index, threads.pulse), count + 1
+
+
+def _send(grid: Grid, executor: Executor, index: int) -> "Future[dict[str, Any]]":
+    try:
+        setup = grid.setup(grid.points[index])
+    except InputError as error:
+        failed: Future[dict[str, Any]] = Future()
+        failed.set_exception(error)
+        return failed
+    return executor.submit(run_point, setup, code_digest())
+
+
+def _outcome(future: "Future[dict[str, Any]]") -> dict[str, Any] | str:
+    """Return a point's summary, or why it failed."""
+    try:
+        return future.result()
+    except (CancelledError, BrokenExecutor):
+        raise  # the workers are gone, which is no fault of this point
+    except WdmlineError as error:
+        return str(error)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
 
 
 def _describe(point: Point) -> str:

@@ -69,10 +69,10 @@ def test_ctrl_c_leaves_no_half_written_file():
 
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_stopped_sweep_resumes_and_repeats_no_point(wdmline, expected_csv, stop):
-    with started("wdmline", f"{SWEEP} --out out --jobs 1") as process:
+    with started("wdmline", f"{SWEEP} --out out --jobs 2") as process:
         wait_for(lambda: len(stored_points()) >= 2)
         process.send_signal(getattr(signal, stop))
-        process.wait(30)
+        process.communicate(timeout=30)  # returns once no worker holds the pipes either
     finished = stored_points()
     assert len(finished) < 12
     assert wdmline(SWEEP, "--out out").code == 0

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from results.folder import OutputFolder
-from simulator import InputError, OutputError, Scenario, simulate, sweep
+from simulator import InputError, OutputError, Scenario, WdmlineError, simulate, sweep
 from simulator.studies import points, sweeps
 from simulator.studies.grid import Grid
 from tests.support.traces import write
@@ -31,6 +31,7 @@ def simulated(monkeypatch):
         return run_point(setup, *rest)
 
     monkeypatch.setattr(sweeps, "run_point", noting)
+    monkeypatch.setattr(sweeps, "can_fork", lambda: False)  # a fork would note them in its own copy
     return loads
 
 
@@ -176,3 +177,10 @@ def test_lost_executor_stops_the_sweep_and_blames_no_point():
 
     with pytest.raises(CancelledError):
         sweep(Scenario(**BASE), VARY, executor=Lost())
+
+
+@pytest.mark.skipif(not sweeps.can_fork(), reason="needs worker processes")
+def test_killed_worker_stops_the_sweep_with_advice():
+    with pytest.raises(WdmlineError, match="fewer --jobs"):
+        stored_sweep(policy=lambda *_: os._exit(1), jobs=2)
+    assert multiprocessing.active_children() == []
