@@ -4,6 +4,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 
@@ -34,6 +35,22 @@ def _natural(_: Any, value: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        view = context.make_array(array)(context, builder, arguments[0])
+        stride = builder.extract_value(view.strides, 0)
+        address = cgutils.pointer_add(
+            builder, view.data, builder.mul(arguments[1], stride), cgutils.voidptr_t
+        )
+        flags = [ir.IntType(32)(flag) for flag in (0, 3, 1)]  # to read, into all caches, as data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *flags])
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), generate
+
+
 # short_loop() keeps the loop around it from being unrolled. A route's length is random, so each
 # extra branch of an unrolled loop would be mispredicted.
 short_loop = intrinsic(_short_loop)
@@ -41,3 +58,5 @@ short_loop = intrinsic(_short_loop)
 either = intrinsic(_either)
 # natural(n) is n, which must not be negative. As an index it then skips Numba's test for that.
 natural = intrinsic(_natural)
+# prefetch(array, i) starts to load row i into the cache, and does not wait for it.
+prefetch = intrinsic(_prefetch)

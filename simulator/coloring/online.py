@@ -20,7 +20,15 @@ from simulator.assignment.state import (
 )
 from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
-from simulator.coloring.window import Neighbors, focus, neighbors_of
+from simulator.coloring.window import (
+    Neighbors,
+    blank,
+    focus,
+    level_count,
+    look_ahead,
+    neighbors_of,
+    note_color,
+)
 from topologies import limits
 from traffic_models.traffic import Stream
 
@@ -59,18 +67,17 @@ def paint_in_windows(
     for index in range(start, stop):
         if state.counts[0]["top"] >= len(state.group):
             return index
-        rank = neighbors.rank[index]
-        first, last, need = (
-            neighbors.rows[rank, 0],
-            neighbors.rows[rank, 1],
-            neighbors.rows[rank, 2],
-        )
-        focus(state, neighbors, first, last)
+        first, last, need = neighbors.first[index], neighbors.last[index], neighbors.need[index]
+        look_ahead(neighbors, index)
+        channels, levels = focus(state, neighbors, first, last)
         channel, group = choose(state, 0, last - first, need, True)
+        if channel != MORE_LEVELS:
+            place(state, channel, group, 0, last - first, need)
+        blank(state, last - first, max(channels, channel + 1), max(levels, level_count(group)))
         if channel == MORE_LEVELS:
             return index
-        place(state, channel, group, 0, last - first, need)
-        colors[index] = neighbors.rows[rank, 3] = channel + 1
+        colors[index] = channel + 1
+        note_color(neighbors, index, channel + 1)
     return stop
 
 
