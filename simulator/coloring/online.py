@@ -22,12 +22,12 @@ from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
 from simulator.coloring.window import (
     Neighbors,
+    add_neighbor,
     blank,
     focus,
     level_count,
     look_ahead,
     neighbors_of,
-    note_color,
 )
 from topologies import limits
 from traffic_models.traffic import Stream
@@ -77,7 +77,7 @@ def paint_in_windows(
         if channel == MORE_LEVELS:
             return index
         colors[index] = channel + 1
-        note_color(neighbors, index, channel + 1)
+        add_neighbor(neighbors, first, last, need, channel)
     return stop
 
 

@@ -21,68 +21,71 @@ from simulator.coloring.intervals import Instance
 Integers = NDArray[np.int64]
 
 
-_FIRST, _LAST, _NEED, _COLOR = range(4)
+_FIRST, _LAST, _NEED, _CHANNEL = range(4)
+_START, _STOP = range(2)
 
 
 class Neighbors(NamedTuple):
-    """The line is cut into pages of `page` links. Each has a copy of every interval that meets it.
+    """The line is cut into pages of `page` links. Each holds the colored intervals that meet it.
 
-    So the neighbors of a route lie together in memory, in whatever order the intervals come.
+    So the neighbors of a route lie together in memory, in whatever order the intervals come. Page p
+    has two lists of copies: 2p for intervals that enter from the left, and 2p + 1 for the others.
     """
 
     first: Integers  # [interval]
     last: Integers
     need: Integers
-    rows: NDArray[np.int32]  # [copy]: _FIRST, _LAST, _NEED, and _COLOR (0 until it has one)
-    # Page p's rows begin at item 2p. Those of intervals that start on it begin at item 2p + 1.
-    bounds: Integers
-    copies: Integers  # the rows of interval 0, then those of interval 1, ...
-    copies_start: Integers  # [interval]: where its rows begin in `copies`
+    rows: NDArray[np.int32]  # [copy]: _FIRST, _LAST, _NEED and _CHANNEL
+    lists: NDArray[np.int64]  # [list]: the _START and _STOP of its rows so far
     found: Integers  # scratch: the rows that matter to one route
     page: int
 
 
 def neighbors_of(instance: Instance) -> Neighbors:
+    """Return empty lists, each with room for all the copies that it will get."""
     first, last, need = map(np.array, (instance.first, instance.last, instance.need))
     page = max(int((last - first).mean()), 1)  # so an interval has two copies, on average
-    counts = (last - 1) // page - first // page + 1
-    copies_start = np.append(0, counts.cumsum())
-    step = np.arange(copies_start[-1]) - np.repeat(copies_start[:-1], counts)
-    part = 2 * (np.repeat(first // page, counts) + step) + (step == 0)
-    copies = np.empty_like(part)
-    copies[part.argsort()] = np.arange(len(part))
-    columns = np.stack([first, last, need, 0 * need], axis=1).astype(np.int32)
-    rows = np.empty((len(copies), 4), np.int32)
-    rows[copies] = np.repeat(columns, counts, axis=0)
-    bounds = np.append(0, np.bincount(part, minlength=2 * (instance.links // page + 1)).cumsum())
-    return Neighbors(
-        first,
-        last,
-        need,
-        rows,
-        bounds,
-        copies,
-        copies_start,
-        np.empty(len(need) + 1, np.int64),
-        page,
-    )
+    pages = instance.links // page + 1
+    starting = np.bincount(first // page, minlength=pages)
+    staying = starting - np.bincount((last - 1) // page, minlength=pages)
+    sizes = np.stack([staying.cumsum() - staying, starting], axis=1).ravel()
+    lists = np.repeat((sizes.cumsum() - sizes)[:, None], 2, axis=1)
+    rows = np.empty((sizes.sum(), 4), np.int32)
+    return Neighbors(first, last, need, rows, lists, np.empty(len(need) + 1, np.int64), page)
+
+
+@inlined
+def _lists_of(neighbors: Neighbors, first: int, last: int) -> tuple[int, int]:
+    """Return the range of the lists on the pages that a route meets."""
+    return natural(2 * (first // neighbors.page)), natural(2 * ((last - 1) // neighbors.page) + 2)
 
 
 @inlined
 def look_ahead(neighbors: Neighbors, index: int) -> None:
-    """Start to fetch the pages of the next interval, and the bounds of the one after it."""
+    """Start to fetch the rows of the next interval's pages, and the lists of the one after it."""
     if index + 2 < len(neighbors.first):
-        prefetch(neighbors.bounds, 2 * (neighbors.first[index + 2] // neighbors.page))
-        start = neighbors.bounds[2 * (neighbors.first[index + 1] // neighbors.page)]
-        stop = neighbors.bounds[2 * ((neighbors.last[index + 1] - 1) // neighbors.page) + 2]
-        for row in range(start, stop, 4):
-            prefetch(neighbors.rows, row)
+        low, high = _lists_of(neighbors, neighbors.first[index + 2], neighbors.last[index + 2])
+        prefetch(neighbors.lists, low)
+        prefetch(neighbors.lists, high - 1)
+        low, high = _lists_of(neighbors, neighbors.first[index + 1], neighbors.last[index + 1])
+        for own in range(low, high):
+            stop = neighbors.lists[own, _STOP]
+            prefetch(neighbors.rows, stop)  # where the interval itself may go
+            if own == low or own % 2:
+                for row in range(neighbors.lists[own, _START], stop, 4):
+                    short_loop()
+                    prefetch(neighbors.rows, row)
 
 
 @inlined
-def note_color(neighbors: Neighbors, index: int, color: int) -> None:
-    for at in range(neighbors.copies_start[index], neighbors.copies_start[index + 1]):
-        neighbors.rows[neighbors.copies[at], _COLOR] = color
+def add_neighbor(neighbors: Neighbors, first: int, last: int, need: int, channel: int) -> None:
+    low, high = _lists_of(neighbors, first, last)
+    for entering in range(low, high, 2):
+        own = entering + (entering == low)
+        row = natural(neighbors.lists[own, _STOP])
+        neighbors.lists[own, _STOP] += 1
+        neighbors.rows[row, _FIRST], neighbors.rows[row, _LAST] = first, last
+        neighbors.rows[row, _NEED], neighbors.rows[row, _CHANNEL] = need, channel
 
 
 @inlined
@@ -91,15 +94,13 @@ def focus(state: State, neighbors: Neighbors, first: int, last: int) -> tuple[in
 
     Returns how many channels and levels that touched, for `blank`, which must follow.
     """
-    rows, bounds, found = neighbors.rows, neighbors.bounds, 0
-    first_page = first // neighbors.page
-    for page in range(first_page, (last - 1) // neighbors.page + 1):
-        for row in range(natural(bounds[2 * page + (page > first_page)]), bounds[2 * page + 2]):
-            neighbors.found[natural(found)] = row  # kept only if the count moves: no branch
-            found += (
-                (rows[row, _COLOR] > 0) & (rows[row, _LAST] > first) & (rows[row, _FIRST] < last)
-            )
-
+    rows, found = neighbors.rows, 0
+    low, high = _lists_of(neighbors, first, last)
+    for own in range(low, high):
+        if own == low or own % 2:  # what enters a later page was met on an earlier one
+            for row in range(natural(neighbors.lists[own, _START]), neighbors.lists[own, _STOP]):
+                neighbors.found[natural(found)] = row  # kept only if the count moves: no branch
+                found += (rows[row, _LAST] > first) & (rows[row, _FIRST] < last)
     # Each neighbor is entered as a change at its two ends, and the rows are then summed up.
     channels = groups = 0
     for at in range(found):
@@ -135,7 +136,7 @@ def blank(state: State, count: int, channels: int, levels: int) -> None:
 def _enter(state: State, neighbors: Neighbors, row: int, first: int, last: int) -> int:
     """Enter one neighbor, and return its channel."""
     rows, row = neighbors.rows, natural(row)
-    need, channel = rows[row, _NEED], natural(rows[row, _COLOR] - 1)
+    need, channel = rows[row, _NEED], natural(rows[row, _CHANNEL])
     is_large = 2 * need > state.counts[0]["units"]
     for end, sign in ((max(rows[row, _FIRST], first), 1), (min(rows[row, _LAST], last), -1)):
         link = natural(end - first)
