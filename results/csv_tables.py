@@ -52,7 +52,8 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
-def _from_text(cell: str) -> str:
+def from_text(cell: str) -> str:
+    """Undo `as_text`. An apostrophe before anything else is part of the text."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
@@ -94,6 +95,6 @@ def read_table(path: Path, kinds: str) -> Table:
         raise ValueError(f"{path.name} should have {len(kinds)} cells in every row")
     columns = {}
     for position, (name, kind) in enumerate(zip(names, kinds, strict=True)):
-        convert: Any = {"i": int, "f": lambda cell: float(cell or "nan"), "O": _from_text}[kind]
-        columns[_from_text(name)] = np.array([convert(r[position]) for r in rows], _TYPES[kind])
+        convert: Any = {"i": int, "f": lambda cell: float(cell or "nan"), "O": from_text}[kind]
+        columns[from_text(name)] = np.array([convert(r[position]) for r in rows], _TYPES[kind])
     return make_table(columns)

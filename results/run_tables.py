@@ -7,6 +7,7 @@ import numpy as np
 from results.csv_tables import Table, make_table
 from results.estimates import Estimates
 from results.measurement import Floats
+from topologies.line import Line
 
 MOST_BANDS = 256  # of channels, in the table behind the heat map
 
@@ -58,29 +59,41 @@ def timeline(estimates: Estimates) -> Table:
 
 
 def links(estimates: Estimates) -> Table:
-    measurement, line = estimates.measurement, estimates.context.line
+    measurement, context = estimates.measurement, estimates.context
     area = measurement.areas.sum(0)
-    time = _weights(estimates)
-    return make_table(
-        {
-            "link": np.arange(line.links),
-            "source": line.names[:-1],
-            "target": line.names[1:],
-            "km": np.full(line.links, np.nan) if line.km is None else line.km,
-            "mean_load": _over(area, time) * estimates.context.capacity,
-            "utilization": _over(area, measurement.totals["available_area"].sum()),
-        }
-    )
+    measured = {
+        "mean_load": _over(area, _duration(estimates)) * context.capacity,
+        "utilization": _over(area, measurement.totals["available_area"].sum()),
+    }
+    return make_table(_link_columns(context.line, 1) | measured)
 
 
-def _weights(estimates: Estimates) -> Any:
+def _route_columns(line: Line, first: Any, last: Any) -> dict[str, Any]:
+    """Return the names of routes' ends, and their lengths: NaN when the spans are unknown."""
+    names = np.array(line.names, dtype=object)
+    place = np.append(0.0, np.cumsum(line.km)) if line.km else np.full(line.nodes, np.nan)
+    return {
+        "source": names[first],
+        "target": names[last],
+        "km": (place[last] - place[first]).round(9),
+    }
+
+
+def _link_columns(line: Line, repeats: int) -> dict[str, Any]:
+    """Return the columns that name every link, `repeats` times over."""
+    link = np.tile(np.arange(line.links), repeats)
+    return {"link": link} | _route_columns(line, link, link + 1)
+
+
+def _duration(estimates: Estimates) -> Any:
+    """Return the measured time of all replications together."""
     return estimates.measurement.totals["duration"].sum()
 
 
 def _utilization(estimates: Estimates, area: Floats) -> Floats:
     """Return areas by channel as shares of the time, with a zero for each unused channel."""
     unused = (estimates.context.plan.installed or len(area)) - len(area)
-    return np.pad(_over(area, _weights(estimates)).clip(0, 1), (0, unused))
+    return np.pad(_over(area, _duration(estimates)).clip(0, 1), (0, unused))
 
 
 def channels(estimates: Estimates) -> Table:
@@ -103,19 +116,17 @@ def link_channels(estimates: Estimates) -> Table:
     sums = np.zeros((len(starts), line.links))
     if len(used := starts[starts < len(areas)]):
         sums[: len(used)] = np.add.reduceat(areas, used)
-    return make_table(
-        {
-            "link": np.tile(np.arange(line.links), len(starts)),
-            "first_channel": np.repeat(starts + 1, line.links),
-            "last_channel": np.repeat(starts + sizes, line.links),
-            "utilization": _over(sums / sizes[:, None], _weights(estimates)).clip(0, 1).ravel(),
-        }
-    )
+    bands = {
+        "first_channel": np.repeat(starts + 1, line.links),
+        "last_channel": np.repeat(starts + sizes, line.links),
+        "utilization": _over(sums / sizes[:, None], _duration(estimates)).clip(0, 1).ravel(),
+    }
+    return make_table(_link_columns(line, len(starts)) | bands)
 
 
 def link_load(estimates: Estimates) -> Table:
     """The mean load of each link in at most 256 periods of the timeline."""
-    measurement, count = estimates.measurement, estimates.context.line.links
+    measurement, line = estimates.measurement, estimates.context.line
     duration = measurement.periods["duration"]
     rows = max(len(duration) - 1, 1)
     starts = np.arange(0, rows, -(-rows // 256))
@@ -123,9 +134,9 @@ def link_load(estimates: Estimates) -> Table:
     load = _over(np.add.reduceat(measurement.link_areas, starts), lengths[:, None])
     return make_table(
         {
-            "time": np.repeat(measurement.times[starts], count),
-            "duration": np.repeat(lengths, count),
-            "link": np.tile(np.arange(count), len(starts)),
+            "time": np.repeat(measurement.times[starts], line.links),
+            "duration": np.repeat(lengths, line.links),
+            **_link_columns(line, len(starts)),
             "load": load.round(9).ravel() * estimates.context.capacity,
         }
     )
@@ -147,11 +158,8 @@ def pairs(estimates: Estimates) -> Table:
     line, tallies = estimates.context.line, estimates.measurement.by_pair
     asked = np.flatnonzero(tallies[:, 0])
     first, last = np.divmod(asked, line.nodes)
-    names = np.array(line.names, dtype=object)
-    place = np.append(0.0, np.cumsum(line.km)) if line.km else np.full(line.nodes, np.nan)
-    ends = {"source": names[first], "target": names[last], "links": last - first}
-    km = (place[last] - place[first]).round(9)
-    return make_table(ends | {"km": km} | _blocking_columns(estimates, tallies[asked]))
+    routes = _route_columns(line, first, last) | {"links": last - first}
+    return make_table(routes | _blocking_columns(estimates, tallies[asked]))
 
 
 def bandwidths(estimates: Estimates) -> Table:
@@ -170,10 +178,9 @@ def classes(estimates: Estimates) -> Table:
 
 def connections(estimates: Estimates) -> Table:
     live = estimates.measurement.connections
-    names = np.array(estimates.context.line.names, dtype=object)
-    ends = {"source": names[live["first"]], "target": names[live["last"]]}
+    routes = _route_columns(estimates.context.line, live["first"], live["last"])
     located = _channel_columns(estimates, live["channel"])
-    return make_table(located | ends | {"bandwidth": live["bandwidth"]})
+    return make_table(located | routes | {"bandwidth": live["bandwidth"]})
 
 
 def replications(estimates: Estimates) -> Table:

@@ -43,9 +43,8 @@ def run_view(summary: Summary, tables: Mapping[str, Table]) -> View:
             _blocking("Node pairs that block most", worst_first, ends, "pairs.csv"),
         ]
     setting = f"{setting_of(summary)} {counted}; seed {scenario['seed']}."
-    return View(
-        "Simulation run", _answer(summary, limited), setting, listings, _notes(summary, limited)
-    )
+    notes = [*_idle_links(summary, tables["links"]), *_notes(summary, limited)]
+    return View("Simulation run", _answer(summary, limited), setting, listings, notes)
 
 
 def _answer(summary: Summary, limited: bool) -> str:
@@ -130,6 +129,17 @@ def _blocking(title: str, table: Table, keys: list[str], file: str, detail: bool
     ]
     header = [*(key.replace("_", " ") for key in keys), "requests", "blocking", "95% interval"]
     return Listing(title, header, rows, min(len(keys), 2), detail, len(table), file)
+
+
+def _idle_links(summary: Summary, links: Table) -> list[str]:
+    """A trace on too long a line, such as the default one, seems to use its channels poorly."""
+    idle = int((links["mean_load"] == 0).sum())
+    if not 0 < idle < len(links):
+        return []
+    note = f"Utilization counts all {len(links):,} links, and {idle:,} of them carried nothing."
+    if summary["scenario"]["trace"] and isinstance(summary["scenario"]["nodes"], int):
+        note += " If the trace is of a shorter line, set --nodes."
+    return [note]
 
 
 def _notes(summary: Summary, limited: bool) -> list[str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from results.csv_tables import from_text
 from simulator.inputs import columns
 from simulator.inputs.reading import Reading
 from simulator.inputs.sheets import Sheet, is_comment
@@ -54,12 +55,7 @@ def read_lengths(table: Table, role: str = "km") -> list[float | None]:
 
 def read_names(table: Table, role: str) -> list[str]:
     table.require(role, table.texts(role) != "", "the cell is empty")
-    return [_unmarked(cell) for cell in table.texts(role).tolist()]
-
-
-def _unmarked(name: str) -> str:
-    """Drop the apostrophe that keeps a spreadsheet from taking a name for a formula."""
-    return name[1:] if name[:2] in ("'=", "'+", "'-", "'@") else name
+    return [from_text(cell) for cell in table.texts(role).tolist()]
 
 
 def read_links(table: Table, names: Sequence[str] = ()) -> tuple[list[str], list[Link]]:
@@ -136,7 +132,7 @@ def _bare_names(reading: Reading, path: Path, sheets: list[Sheet]) -> list[str]:
             f"{path}: the format is not recognized. A list of links needs the header "
             "source,target,km, and a list of nodes the header node"
         )
-    names = [_unmarked(name) for row in rows.values() for name in row]
+    names = [from_text(name) for row in rows.values() for name in row]
     first = min(rows)
     if len(rows) > 2 and not any(grid[first + 1]) and first + 3 in rows:
         raise InputError(f"{path}: is {quote(names[0])} a title or a node? Add the header node")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from results.csv_tables import from_text
 from simulator.inputs import columns
 from simulator.inputs.reading import Reading
 from simulator.inputs.table import Layout, Table, read_table, split_header
@@ -55,7 +56,7 @@ def _classes(table: Table) -> tuple[list[str], NDArray[np.int32]]:
     if "class" in table:
         labels = table.each("class", lambda cell: names.setdefault(cell, len(names)), np.int32)
         if len(names) <= limits.SERVICE_CLASSES:
-            return [name.removeprefix("'") or "(none)" for name in names], labels.astype(np.int32)
+            return [from_text(name) or "(none)" for name in names], labels.astype(np.int32)
         table.reading.warn(
             f"{table.sheet.place}: the column {table.title('class')} has more than "
             f"{limits.SERVICE_CLASSES} values, so it was not read as service classes"

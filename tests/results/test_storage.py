@@ -83,6 +83,30 @@ def test_names_stay_text_in_pictures_and_tables():
     assert results.load("out").links["target"].tolist() == NAMES[1:]
 
 
+@pytest.mark.parametrize("name", ["links", "link_channels", "link_load", "pairs", "connections"])
+def test_table_of_routes_has_their_names_and_lengths(name):
+    table = result_of("run").tables[name]
+    place = dict(zip(NAMES, [0, 1, 3, 6, 10, 15], strict=True))
+    assert len(table) > 1
+    assert table["km"].tolist() == [place[row["target"]] - place[row["source"]] for row in table]
+    if "link" in table.dtype.names:
+        assert table["source"].tolist() == [NAMES[link] for link in table["link"]]
+
+
+def test_run_says_when_idle_links_lower_its_utilization():
+    trace = write_trace([(0, 0, 2, 1, 3), (1, 1, 4, 1, 3)])
+    words = " ".join(str(simulate(Scenario(trace=trace))).split())
+    assert "all 19 links, and 15 of them carried nothing. If the trace is of a shorter" in words
+    assert "carried nothing" not in " ".join(str(simulate(Scenario(trace=trace, nodes=5))).split())
+
+
+def test_class_names_of_a_log_read_back_with_their_own_apostrophes():
+    names = ["'t Gooi", "=1+1", "'=1+1"]
+    scenario = Scenario(classes={name: {"load": 1} for name in names}, requests=100)
+    simulate(scenario, log_requests="log.csv")
+    assert sorted(simulate(Scenario(trace="log.csv")).summary()["classes"]) == sorted(names)
+
+
 @given(st.lists(st.text("'=+-@ \t\",;aä1", min_size=1), min_size=1))
 def test_any_text_reads_back_unchanged_and_is_no_formula(texts):
     write_table(Path("t.csv"), make_table({"=name": texts}))

@@ -136,7 +136,8 @@ def test_simulate_writes_nothing(tmp_path):
 
 def test_discrete_scipy_bandwidths_fill_a_channel_exactly():
     values = {"nodes": 2, "capacity": 3, "holding": "forever", "requests": 30}
-    summary = simulate(Scenario(**values, bandwidth=stats.randint(1, 2))).summary()
+    always_one = stats.binom(0, 0.5, loc=1)
+    summary = simulate(Scenario(**values, bandwidth=always_one)).summary()
     assert summary["channels_used"]["peak"] == 10
 
 
