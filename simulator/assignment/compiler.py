@@ -42,17 +42,21 @@ def bind(function: Function, label: str, **globals_: Any) -> Function:
 class Kernel:
     """A function that Python calls. It is compiled, or loaded from disk, when first needed."""
 
+    # One for all kernels: Numba tells every listener of a compilation, whichever thread runs it.
+    _lock = threading.Lock()
+
     def __init__(self, function: Callable[..., Any], label: str, **globals_: Any) -> None:
         self._function = bind(function, f"{label}_{source_digest(*_SOURCES)}", **globals_)
         self._label = label
         self._entry: Callable[..., Any] | None = None
-        self._lock = threading.Lock()
 
     def prepare(self, *example: Any) -> Callable[..., Any]:
         """Return the machine code's entry, which takes only arguments typed like `example`.
 
         Calling it directly skips Numba's dispatch, which is slow for tuples of arrays.
         """
+        if (ready := self._entry) is not None:
+            return ready
         with self._lock:
             if self._entry is None:
                 signature = tuple(numba.typeof(argument) for argument in example)
