@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from results.views.view import exact
@@ -14,11 +15,10 @@ def repeat_command(summary: Mapping[str, Any]) -> str | None:
     """Return it, or None when the result came from Python objects that no flag can give."""
     options = dict(summary.get("options", {}))
     if summary["kind"] == "color":
-        return (
-            shlex.join(["wdmline", "color", *summary["inputs"], *_flags(options)])
-            if summary["inputs"]
-            else None
-        )
+        files = list(summary["inputs"])
+        return shlex.join(["wdmline", "color", *files, *_flags(options)]) if files else None
+    if options.get("growth"):
+        options["growth"] = f"{Decimal(repr(options['growth'])).scaleb(2):f}%"
     scenario = dict(summary["scenario"])
     policies = [run["scenario"]["policy"] for run in summary.get("policies", {}).values()]
     if policies:
@@ -32,10 +32,9 @@ def repeat_command(summary: Mapping[str, Any]) -> str | None:
         and scenario.get("holding") != "forever"
     ):
         scenario["warmup"] = "0"
-    varied = [
-        f"--vary={key}={','.join(map(_text, values))}"
-        for key, values in options.pop("vary", {}).items()
-    ]
+    varied = []
+    for key, values in options.pop("vary", {}).items():
+        varied += ["--vary", f"{key}={','.join(map(_text, values))}"]
     listed = scenario.get("nodes") if isinstance(scenario.get("nodes"), list) else []
     needs_file = (
         scenario.get("classes")
@@ -45,7 +44,6 @@ def repeat_command(summary: Mapping[str, Any]) -> str | None:
     )
     given = {key: value for key, value in scenario.items() if value != _SILENT.get(key)}
     words = ["summary.json"] if needs_file else _flags(given)
-    varied = [word for flag in varied for word in flag.split("=", 1)]
     return shlex.join(["wdmline", summary["kind"], *words, *varied, *_flags(options)])
 
 

@@ -22,8 +22,7 @@ def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     metric, level, what = sweep_metric(summary)
 
     def describe(point: Summary) -> str:
-        values = ", ".join(f"{key}={exact(value)}" for key, value in point["values"].items())
-        return f"{figure(point[metric][level])} at {values}"
+        return f"{figure(point[metric][level])} at {point_name(point['values'])}"
 
     ranked = sorted(points, key=lambda point: point[metric][level])
     reach = f"from {describe(ranked[0])} to {describe(ranked[-1])}"
@@ -58,6 +57,10 @@ def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
             )
         )
     return View("Parameter sweep", answer, f"The first point: {setting_of(points[0])}", listings)
+
+
+def point_name(values: Summary) -> str:
+    return ", ".join(f"{key}={exact(value)}" for key, value in values.items())
 
 
 def sweep_metric(summary: Summary) -> tuple[str, str, str]:

@@ -138,8 +138,10 @@ def sweep(
     ] = None,
 ) -> None:
     """Run a grid of scenarios. The same command resumes."""
-    from simulator.studies.grid import Grid, parse_vary
+    from results.views.sweeps import point_name
+    from simulator.studies.grid import Grid
     from simulator.studies.sweeps import run_grid
+    from simulator.studies.vary import parse_vary
 
     _refuse_log(output)
     grid = Grid(_values(file, given), parse_vary(vary or []))
@@ -155,8 +157,8 @@ def sweep(
         )
     console.show(result, output, folder)
     for failure in result.failed:
-        values = ", ".join(f"{key}={value}" for key, value in failure["values"].items())
-        print(f"error: the point {values} failed: {failure['error']}", file=sys.stderr)
+        name = point_name(failure["values"])
+        print(f"error: the point {name} failed: {failure['error']}", file=sys.stderr)
     if result.failed:
         raise typer.Exit(1)
 
@@ -190,16 +192,23 @@ def plan(
 ) -> None:
     """Find the channels for a load, or the load for some channels."""
     from results.storage import store
-    from simulator.studies import planning
+    from simulator.studies.plan_options import plan_options
+    from simulator.studies.planning import run_plan
 
     _refuse_log(output)
     scenario = _scenario(file, given)
-    options = {"target_blocking": target_blocking, "find": find, "growth": growth, "years": years}
-    checked = planning.checked_options(
-        scenario, options | {"wavelengths": wavelengths, "budget": budget}
+    options = plan_options(
+        scenario,
+        target_blocking=target_blocking,
+        find=find,
+        worst_pair=worst_pair,
+        growth=growth,
+        years=years,
+        wavelengths=wavelengths,
+        budget=budget,
     )
     with _folder(output, "plan") as folder, console.working(output, None) as progress:
-        result = planning.plan(scenario, worst_pair=worst_pair, progress=progress, **checked)
+        result = run_plan(scenario, options, progress)
         store(result, folder, output.formats)
     console.show(result, output, folder.path)
 

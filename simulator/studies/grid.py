@@ -5,9 +5,8 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from results.context import Context
@@ -16,10 +15,10 @@ from simulator.inputs.declaration import ServiceClass, Values, overridden
 from simulator.inputs.reading import blaming
 from simulator.inputs.resolve import as_json
 from simulator.inputs.scenario import Scenario
+from simulator.studies.vary import expand
 from topologies import limits
 from topologies.errors import InputError, quote, suggest
 from traffic_models.model import Model
-from traffic_models.quantities import parse_number
 from traffic_models.spec import MODELS, with_parameter
 
 
@@ -30,61 +29,6 @@ class Point:
     key: str = ""  # a digest of all that decides its result
     error: str | None = None  # why it has no scenario
     reusable: bool = False  # False when a Python object, which no digest covers, is part of it
-
-
-def parse_vary(texts: Iterable[str]) -> dict[str, str]:
-    """Read `--vary key=values` flags."""
-    vary = {}
-    for text in texts:
-        key, sign, values = text.partition("=")
-        if not sign or key.strip() in vary:
-            raise InputError(
-                f"--vary {quote(text)}: give each key once, as key=a,b,c or key=start:stop:step"
-            )
-        vary[key.strip()] = values
-    return vary
-
-
-def _as_number(text: str) -> float | str:
-    try:
-        value = parse_number(text) if text[-1:] != "%" else None
-    except InputError:
-        value = None
-    if value is None:
-        return text
-    return (
-        int(text)
-        if text.isdigit()
-        else int(value)
-        if value.is_integer() and abs(value) < 1e15
-        else value
-    )
-
-
-def _expand(given: Any) -> list[Any]:
-    """Return the values of `a,b,c`, of `start:stop:step` with its stop, or of any iterable."""
-    if not isinstance(given, str):
-        if not isinstance(given, Iterable):
-            raise InputError("it needs a list of values")
-        values = list(itertools.islice(given, limits.SWEEP_POINTS + 1))
-        return [value.item() if hasattr(value, "item") else value for value in values]
-    values = []
-    for item in (item.strip() for item in given.split(",")):
-        parts = [_as_number(part.strip()) for part in item.split(":")]
-        if not item:
-            raise InputError("a value is empty")
-        if len(parts) == 1 or isinstance(parts[0], str):
-            values.append(_as_number(item))
-            continue
-        if len(parts) != 3 or any(isinstance(part, str) for part in parts):
-            raise InputError(f"a range is start:stop:step, not {quote(item)}")
-        start, stop, step = (Decimal(str(part)) for part in parts)
-        if not step or (stop - start) / step < 0:
-            raise InputError(f"the step of {quote(item)} never leads from its start to its stop")
-        count = math.floor((stop - start) / step) + 1
-        limits.require_within(count, limits.SWEEP_POINTS, "sweep points")
-        values += [_as_number(str(start + index * step)) for index in range(count)]
-    return values
 
 
 def _with_value(given: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
@@ -127,7 +71,7 @@ class Grid:
         self.vary: dict[str, list[Any]] = {}
         for key, values in vary.items():
             with blaming(f"--vary {key}"):
-                self.vary[key] = _expand(values)
+                self.vary[key] = expand(values)
                 shown = [json.dumps(_shown(value)) for value in self.vary[key]]
                 if not shown or (len(set(shown)) < len(shown) and "python:" not in "".join(shown)):
                     raise InputError("it needs values, each given once")

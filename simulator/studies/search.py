@@ -30,6 +30,7 @@ class Trial:
     requests: int
     meets: bool
     separated: bool
+    is_short: bool  # too short for its interval to be trusted
     details: dict[str, Any]  # the summary of its run
 
     def row(self) -> dict[str, Any]:
@@ -45,10 +46,13 @@ class Trial:
 
 
 class Judge:
-    """Runs the trials of one search, all on the same seed and within one budget of requests."""
+    """Runs the trials of one search, all on the same seed and within one budget of requests.
+
+    With no `target`, a trial meets it when 99% of its replications block nothing.
+    """
 
     def __init__(
-        self, target: float, worst_pair: bool, budget: int, progress: Progress | None
+        self, target: float | None, worst_pair: bool, budget: int, progress: Progress | None
     ) -> None:
         self.target, self._worst_pair = target, worst_pair
         self._budget, self._progress = budget, progress
@@ -63,13 +67,19 @@ class Judge:
         else:
             estimates = self._sequential(scenario)
         found = self._blocking(estimates, 0.95)
+        if self.target is None:
+            blocked = estimates.measurement.totals["blocked"]
+            meets = 100 * int((blocked > 0).sum()) <= len(blocked)
+        else:
+            meets = found["mean"] <= self.target
         trial = Trial(
             channels=setup.plan.installed or 0,
             load=setup.context.load,
             blocking=found,
             requests=estimates.requests,
-            meets=found["mean"] <= self.target,
-            separated=found["low"] is None or not found["low"] <= self.target < found["high"],
+            meets=meets,
+            separated=self._separates(found),
+            is_short=estimates.is_short,
             details=summarize(estimates),
         )
         self.trials.append(trial)
@@ -90,6 +100,11 @@ class Judge:
     def _blocking(self, estimates: Estimates, level: float) -> Estimate:
         return estimates.worst_pair(level) if self._worst_pair else estimates.blocking(level)
 
+    def _separates(self, found: Estimate) -> bool:
+        if self.target is None or found["low"] is None:
+            return True
+        return not found["low"] <= self.target < found["high"]
+
     def _sequential(self, scenario: Scenario) -> Estimates:
         setup = scenario._setup
         network = Network(own_policy(setup), progress=self._progress)
@@ -100,7 +115,7 @@ class Judge:
         while True:
             estimates = Estimates(network.run(requests), setup.context)
             found = self._blocking(estimates, _LOOK_LEVEL)
-            if requests >= cap or not found["low"] <= self.target < found["high"]:
+            if requests >= cap or self._separates(found):
                 self.spent += network.machine.serial
                 return estimates
             requests = min(round(requests * _GROWTH), cap)
@@ -158,7 +173,9 @@ def most_load(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
     )
 
 
-def _crossing(target: float, missed: Trial, met: Trial, place: Callable[[Trial], float]) -> float:
+def _crossing(
+    target: float | None, missed: Trial, met: Trial, place: Callable[[Trial], float]
+) -> float:
     """Guess where blocking crosses the target: its logarithm is nearly straight."""
     above, below = missed.blocking["mean"], met.blocking["mean"]
     share = math.log(above / target) / math.log(above / below) if below and target else 0.5

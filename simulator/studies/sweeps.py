@@ -14,6 +14,7 @@ from results.folder import OutputFolder
 from results.kinds import Sweep
 from results.storage import require_formats, store
 from results.summarize import flat_metrics, summarize
+from results.views.sweeps import point_name
 from simulator.engine.machine import Machine
 from simulator.engine.setup import Setup
 from simulator.inputs.resolve import as_json
@@ -158,10 +159,6 @@ def _outcome(future: "Future[dict[str, Any]]") -> dict[str, Any] | str:
         return f"{type(error).__name__}: {error}"
 
 
-def _describe(point: Point) -> str:
-    return ", ".join(f"{key}={value}" for key, value in point.values.items())
-
-
 def _result(grid: Grid, outcomes: list[dict[str, Any] | str]) -> Sweep:
     points, failed, rows = [], [], []
     doubts: dict[str, list[Point]] = {}
@@ -179,12 +176,12 @@ def _result(grid: Grid, outcomes: list[dict[str, Any] | str]) -> Sweep:
             doubts.setdefault(warning, []).append(point)
     if not points:
         raise InputError(
-            f"every point failed. The first, {_describe(grid.points[0])}: {outcomes[0]}"
+            f"every point failed. The first, {point_name(grid.points[0].values)}: {outcomes[0]}"
         )
     warnings = [
         warning
         if len(at) == len(points)
-        else f"{_describe(at[0])}{' and others' * (len(at) > 1)}: {warning}"
+        else f"{point_name(at[0].values)}{' and others' * (len(at) > 1)}: {warning}"
         for warning, at in doubts.items()
     ]
     if len(warnings) > 5:

@@ -103,7 +103,7 @@ def test_stored_run_repeats_exactly_even_after_its_input_changed(wdmline):
         "compare --policies first-fit,adamy-erlebach --holding forever --requests 30",
         "sweep --vary holding.mean=1,2 --vary policy=first-fit,adamy-erlebach "
         "--requests 500 --warmup 0",
-        "plan --nodes 3 --load 3 --target-blocking 5% --growth 30% --years 1 "
+        "plan --nodes 3 --load 3 --target-blocking 5% --growth 600% --years 1 "
         "--worst-pair --budget 1e6",
         f"color {TRACE.with_name('jobs.csv')} --capacity 32 --closed",
     ],

@@ -84,6 +84,19 @@ def test_permanent_connections_give_the_distribution_of_channels_needed():
     assert (summary["channels"], summary["years"][1]["connections"]) == (needed[98], 200)
 
 
+@pytest.mark.parametrize("policy", ["least-used", "random-fit"])
+def test_answer_carries_all_under_a_policy_that_spreads_over_the_installed_channels(policy):
+    scenario = Scenario(holding="forever", requests=60, replications=100, policy=policy)
+    result = plan(scenario)
+    failing = [
+        (simulate(scenario.replace(channels=count)).replications["blocked"] > 0).sum()
+        for count in (result.channels, result.channels - 1)
+    ]
+    assert failing[0] <= 1 < failing[1]
+    assert result.channels > result.summary()["distribution"]["p99"]
+    assert "chooses differently" in result.warnings[0]
+
+
 @pytest.mark.parametrize(("target", "channels"), [(0, 10), (0.2, 8)])
 def test_trace_is_planned_exactly(target, channels):
     trace = write_trace([(time, 0, 1, 1, 99) for time in range(10)])
@@ -98,6 +111,7 @@ def test_trace_is_planned_exactly(target, channels):
         ({"target_blocking": 0}, "above 0"),
         ({"target_blocking": 2}, "--target-blocking"),
         ({"growth": 30}, "30%"),
+        ({"growth": "1.3"}, "Write 1.3%, or for 1.3 times the traffic each year, 30%"),
     ],
 )
 def test_question_that_has_no_answer_is_refused(options, cause):
