@@ -69,6 +69,5 @@ def share_interval(
     low = betaincinv(np.maximum(hits, 1e-9), misses + 1, tail)
     high = betaincinv(hits + 1, np.maximum(misses, 1e-9), 1 - tail)
     # From a fraction of one effective hit, the lower bound is zero in all but name.
-    return np.where(
-        low > 1e-3 * np.asarray(shares) + 1e-200, np.minimum(low, shares), 0.0
-    ), np.where(misses > 0, high, 1.0)
+    low = np.where(low > 1e-3 * np.asarray(shares) + 1e-200, np.minimum(low, shares), 0.0)
+    return low, np.where(misses > 0, high, 1.0)

@@ -29,10 +29,8 @@ def plot_policies(comparison: Result, ax: Axes | None = None) -> Axes:
     """Each policy's blocking, or its channels when they are unlimited, with 95% intervals."""
     summary, table = comparison._summary, comparison.tables["compare"]
     limited, permanent = bool(summary["line"]["channels"]), summary["traffic"]["permanent"]
-    metric, level = (
-        "blocking" if limited else "channels_used",
-        "final" if permanent and not limited else "mean",
-    )
+    metric = "blocking" if limited else "channels_used"
+    level = "final" if permanent and not limited else "mean"
     ax = style.prepared(ax, "Blocking by policy" if limited else "Channels by policy")
     values, rows = table[f"{metric}_{level}"], np.arange(len(table))
     ax.barh(rows, values, 0.6, color=style.SKY)
@@ -50,9 +48,8 @@ def plot_policies(comparison: Result, ax: Axes | None = None) -> Axes:
         ax.axvline(
             table[f"lower_bound_{level}"][0], color=style.GREY, linestyle="--", label="lower bound"
         )
-    if (optimum := summary["optimum"]) and optimum["replications"] == summary["scenario"][
-        "replications"
-    ]:
+    optimum = summary["optimum"]
+    if optimum and optimum["replications"] == summary["scenario"]["replications"]:
         ax.axvspan(
             optimum["low"],
             optimum["high"],

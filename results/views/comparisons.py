@@ -3,102 +3,80 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table, records
-from results.views.view import (
-    Listing,
-    Summary,
-    View,
-    exact,
-    figure,
-    plural,
-    setting_of,
-    span,
-)
+from results.views.view import Listing, Summary, View, exact, figure, plural, setting_of, span
 
-
-def _signed(value: float) -> str:
-    return "+" * (value > 0) + figure(value)
+# What policies are judged by: its key among the differences, its name, and its column.
+_BLOCKING = ("blocking", "blocking", "blocking_mean")
+_FINAL = ("final_channels", "channels", "channels_used_final")
+_MEAN = ("channels_used", "mean channels", "channels_used_mean")
 
 
 def comparison_view(summary: Summary, tables: Mapping[str, Table]) -> View:
-    runs, baseline, optimum = summary["policies"], summary["baseline"], summary["optimum"]
-    limited, permanent = bool(summary["line"]["channels"]), summary["traffic"]["permanent"]
-    level = "final" if permanent else "mean"
-    metric = "blocking" if limited else "final_channels" if permanent else "channels_used"
-
-    def score(name: str) -> float:
-        return float(
-            runs[name]["blocking"]["mean"] if limited else runs[name]["channels_used"][level]
-        )
-
-    best = [name for name in runs if score(name) == min(map(score, runs))]
-    what = "blocking" if limited else "channels" if permanent else "mean channels"
-    write = exact if permanent and not limited else figure
-    answer = f"{' and '.join(best)} {'has' if len(best) == 1 else 'have'} the lowest {what}"
-    answer = answer.replace("lowest channels", "fewest channels").replace(
-        "lowest mean", "fewest mean"
-    )
-    against = "" if baseline in best else f", against {write(score(baseline))} for {baseline}"
-
-    header = [
-        "policy",
-        "channels" if permanent else "mean channels",
-        *["peak"] * (not permanent),
-        "ratio to bound",
-    ]
-    header += (
-        ["ratio to optimum"] * bool(optimum)
-        + ["blocking"] * limited
-        + ["difference", "95% interval"]
-    )
-    rows = []
-    for row in records(tables["compare"]):
-        name = row["policy"]
-        cells = [
-            name,
-            write(row["channels_used_final"]) if permanent else figure(row["channels_used_mean"]),
-        ]
-        cells += [figure(row["channels_used_peak"])] * (not permanent) + [
-            f"{row['ratio_to_lower_bound']:.3f}"
-        ]
-        if optimum:
-            cells.append(
-                " to ".join(dict.fromkeys(f"{r:.3f}" for r in optimum["ratios"][name].values()))
-            )
-        cells += [figure(row["blocking_mean"])] * limited
-        difference = summary["differences"][name][metric]
-        rows.append(
-            cells
-            + (
-                ["-", "-"]
-                if name == baseline
-                else [_signed(difference["mean"]), span(difference, _signed)]
-            )
-        )
+    runs, baseline = summary["policies"], summary["baseline"]
+    unlimited = _FINAL if summary["traffic"]["permanent"] else _MEAN
+    metric, what, column = _BLOCKING if summary["line"]["channels"] else unlimited
+    rows = records(tables["compare"])
+    cells = [_cells(summary, row, metric) for row in rows]
+    listing = Listing("Policies", list(cells[0]), [list(row.values()) for row in cells])
 
     notes = [f"Differences are in {what}, against {baseline}, paired on the same requests."]
-    if optimum:
-        found = exact(optimum["low"])
-        found += (
-            ", proved"
-            if optimum["optimal"]
-            else f" to {exact(optimum['high'])}; the search did not close the gap"
-        )
-        some = f" of the first {optimum['replications']} replications" * (
-            optimum["replications"] > 1
-        )
-        notes.append(f"The {'mean ' * bool(some)}offline optimum{some} is {found}.")
-    if guarantees := [
-        f"{name} {run['guarantee']}" for name, run in runs.items() if run["guarantee"]
-    ]:
+    if summary["optimum"]:
+        notes.append(_optimum_note(summary["optimum"]))
+    guarantees = [f"{name} {run['guarantee']}" for name, run in runs.items() if run["guarantee"]]
+    if guarantees:
         notes.append(f"Worst cases, as nothing departs: {'; '.join(guarantees)}.")
-    setting = (
-        f"{setting_of(summary)} {plural(runs[baseline]['requests'], 'request')} for each policy."
-    )
-    listing = Listing("Policies", header, rows)
-    return View(
-        "Comparison of policies",
-        f"{answer}: {write(score(best[0]))}{against}.",
-        setting,
-        [listing],
-        notes,
-    )
+
+    answer = _answer({row["policy"]: row[column] for row in rows}, baseline, what)
+    requests = plural(runs[baseline]["requests"], "request")
+    setting = f"{setting_of(summary)} {requests} for each policy."
+    return View("Comparison of policies", answer, setting, [listing], notes)
+
+
+def _answer(scores: dict[str, float], baseline: str, what: str) -> str:
+    lowest = min(scores.values())
+    best = [name for name, score in scores.items() if score == lowest]
+    write = _count if what == "channels" else figure
+    verb, least = "has" if len(best) == 1 else "have", "lowest" if what == "blocking" else "fewest"
+    against = "" if baseline in best else f", against {write(scores[baseline])} for {baseline}"
+    names = ", ".join([*best[:-2], " and ".join(best[-2:])])
+    return f"{names} {verb} the {least} {what}: {write(lowest)}{against}."
+
+
+def _cells(summary: Summary, row: Summary, metric: str) -> dict[str, str]:
+    """Return one policy's row, by header."""
+    name = row["policy"]
+    cells = {"policy": name}
+    if summary["traffic"]["permanent"]:
+        cells["channels"] = _count(row["channels_used_final"])
+    else:
+        cells["mean channels"] = figure(row["channels_used_mean"])
+        cells["peak"] = figure(row["channels_used_peak"])
+    cells["ratio to bound"] = f"{row['ratio_to_lower_bound']:.3f}"
+    if summary["optimum"]:
+        ends = (f"{ratio:.3f}" for ratio in summary["optimum"]["ratios"][name].values())
+        cells["ratio to optimum"] = " to ".join(dict.fromkeys(ends))
+    if summary["line"]["channels"]:
+        cells["blocking"] = figure(row["blocking_mean"])
+    if name == summary["baseline"]:
+        return cells | {"difference": "-", "95% interval": "-"}
+    found = summary["differences"][name][metric]
+    return cells | {"difference": _signed(found["mean"]), "95% interval": span(found, _signed)}
+
+
+def _count(value: float) -> str:
+    """Write a number of channels, or its mean over replications."""
+    return exact(round(value, 2))
+
+
+def _signed(value: float) -> str:
+    return f"+{figure(value)}" if value > 0 else figure(value)
+
+
+def _optimum_note(optimum: Summary) -> str:
+    subject = "The offline optimum"
+    if optimum["replications"] > 1:
+        subject = f"The mean offline optimum of the first {optimum['replications']} replications"
+    low, high = _count(optimum["low"]), _count(optimum["high"])
+    if optimum["optimal"]:
+        return f"{subject} is {low}, proved."
+    return f"{subject} is {low} to {high}; the search did not close the gap."

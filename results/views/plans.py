@@ -140,8 +140,7 @@ def _notes(summary: Summary) -> list[str]:
             f"{exact(loads['high'])} miss it. The budget cannot separate the loads between from it."
         )
     if summary["options"]["worst_pair"] and summary["blocking"]["mean"]:
-        worst = summary["blocking"]
-        notes.append(worst_pair_note(worst))
+        notes.append(worst_pair_note(summary["blocking"]))
     if busiest := summary["busiest_period"]:
         notes.append(f"In the busiest period, blocking is {figure(busiest['blocking'])}.")
     return notes

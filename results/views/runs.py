@@ -48,11 +48,8 @@ def run_view(summary: Summary, tables: Mapping[str, Table]) -> View:
 
 
 def _answer(summary: Summary, limited: bool) -> str:
-    policy, used, bound = (
-        summary["scenario"]["policy"],
-        summary["channels_used"],
-        summary["lower_bound"],
-    )
+    policy = summary["scenario"]["policy"]
+    used, bound = summary["channels_used"], summary["lower_bound"]
     if limited:
         installed = plural(summary["line"]["channels"], "channel")
         if not summary["blocked"]:
@@ -145,8 +142,7 @@ def _idle_links(summary: Summary, links: Table) -> list[str]:
 def _notes(summary: Summary, limited: bool) -> list[str]:
     notes = []
     if limited and summary["blocked"] and len(summary["line"]["nodes"]) > 2:
-        worst = summary["worst_pair"]
-        notes.append(worst_pair_note(worst))
+        notes.append(worst_pair_note(summary["worst_pair"]))
     if busiest := summary["busiest_period"]:
         blocking = f", blocking {figure(busiest['blocking'])}" * limited
         notes.append(

@@ -191,9 +191,7 @@ minimum = _chooser("<")
 maximum = _chooser(">")
 at_least = _masker(">=")
 equal = _masker("==")
-add_between = intrinsic(
-    _add_between
-)  # add_between(lanes, amount, start, stop): start <= lane < stop
+add_between = intrinsic(_add_between)  # (lanes, amount, start, stop), where start <= lane < stop
 lane_numbers = intrinsic(_lane_numbers)  # 0, 1, 2, ..., typed like the argument
 largest = intrinsic(_largest)  # of integer lanes
 lane = intrinsic(_lane)  # lane(lanes, index)

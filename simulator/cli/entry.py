@@ -52,10 +52,8 @@ def start() -> NoReturn:
 
     try:
         for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(
-                    errors="backslashreplace"
-                )  # a name must not crash a narrow console
+            if hasattr(stream, "reconfigure"):  # a name must not crash an ASCII console
+                stream.reconfigure(errors="backslashreplace")
         threading.stack_size(8 * 2**20)
         worker = threading.Thread(target=work, daemon=True)
         worker.start()

@@ -16,10 +16,8 @@ _MOST_SIZES = 200
 
 def simple_bound(instance: Instance) -> int:
     """Return the engine's bound: the density, rounded up, or the intervals above half."""
-    load, large = (
-        instance.per_link(instance.need),
-        instance.per_link(2 * instance.need > instance.units),
-    )
+    load = instance.per_link(instance.need)
+    large = instance.per_link(2 * instance.need > instance.units)
     return max(-(-int(load.max()) // instance.units), int(large.max()))
 
 

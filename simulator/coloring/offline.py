@@ -108,10 +108,8 @@ class _Solver:
         if len(instance.need) > _FEW:
             return
         order = np.argsort(-instance.need, kind="stable")
-        colors, load = (
-            np.zeros(len(order), np.int64),
-            np.zeros((len(order) + 1, instance.links), np.int64),
-        )
+        colors = np.zeros(len(order), np.int64)
+        load = np.zeros((len(order) + 1, instance.links), np.int64)
 
         def extend(depth: int, used: int) -> None:
             if depth == len(order):

@@ -37,9 +37,7 @@ def from_graphml(reading: Reading, name: str, document: str | bytes) -> Network:
     import networkx as nx
 
     with malformed("GraphML"), warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore", UserWarning
-        )  # about ports and untyped keys, which do no harm
+        warnings.simplefilter("ignore", UserWarning)  # ports and untyped keys do no harm
         graph = nx.parse_graphml(document, force_multigraph=True)
         return _network(reading, name, dict(graph.nodes(data=True)), graph.edges(data=True), {})
 

@@ -66,20 +66,7 @@ def read_moments(table: Table, roles: Sequence[str]) -> list[Times]:
 def read_lengths(table: Table, role: str, *, points: bool = False, endless: bool = True) -> Times:
     """Read a column of durations, or with `points`, of times without a date."""
     cells = table.texts(role)
-    stated = table.unit(role)
-    try:
-        neutral = not stated or re.fullmatch(
-            r"utc|optional|a\.?u\.?|[hms:]*:[hms:]*|units?", stated, re.I
-        )
-        unit = (
-            None
-            if neutral
-            else "s"
-            if stated.casefold() in ("unix", "epoch")
-            else time_unit(stated)
-        )
-    except InputError as error:
-        table.fail(role, None, error)
+    unit = _header_unit(table, role)
     quick = table.notation.quickly(cells, math.inf if endless else None)
     if quick is not None:
         return Times(quick, unit=unit)
@@ -109,6 +96,16 @@ def read_lengths(table: Table, role: str, *, points: bool = False, endless: bool
     if len(marked) == 2 and not unit:
         table.fail(role, None, "some cells have a unit and some have none. Put it in the header")
     return Times(values, unit=unit or ("s" if True in marked else None))
+
+
+def _header_unit(table: Table, role: str) -> str | None:
+    stated = table.unit(role).casefold()
+    if re.fullmatch(r"|utc|optional|a\.?u\.?|[hms:]*:[hms:]*|units?", stated):
+        return None
+    try:
+        return "s" if stated in ("unix", "epoch") else time_unit(table.unit(role))
+    except InputError as error:
+        table.fail(role, None, error)
 
 
 def _rebased(table: Table, role: str, times: Times, base: Decimal) -> Times:

@@ -142,10 +142,8 @@ def _plain_grid(
     if not encoding.startswith("utf-8") or delimiter == " " or b'"' in data or b"\0" in data:
         return None
     lines = _lines(data, encoding)
-    count, width = (
-        data.count(b"\n") + (not data.endswith(b"\n")),
-        next(lines, "").count(delimiter) + 1,
-    )
+    count = data.count(b"\n") + (not data.endswith(b"\n"))
+    width = next(lines, "").count(delimiter) + 1
     _require_size(count, width)
     if width < 2 or data.count(delimiter.encode()) != count * (width - 1):
         return None
