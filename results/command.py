@@ -1,5 +1,6 @@
 """The command that repeats a result."""
 
+import re
 import shlex
 from collections.abc import Mapping
 from decimal import Decimal
@@ -11,20 +12,31 @@ from results.views.view import exact
 _SILENT = {"fibers": 1, "replications": 1, "warmup": 0, "max_requests": 100_000_000, "capacity": 1}
 
 
+def own_options(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values of the command's own flags, as they would be typed."""
+    options = dict(summary.get("options", {}))
+    if options.get("growth"):
+        options["growth"] = f"{Decimal(repr(options['growth'])).scaleb(2):f}%"
+    if "vary" in options:
+        options["vary"] = [f"{key}={_text(values)}" for key, values in options["vary"].items()]
+    if "policies" in options:  # from Python, the names may be mere labels
+        options["policies"] = ",".join(
+            name if name == "guarded" else run["scenario"]["policy"]
+            for name, run in summary["policies"].items()
+        )
+    return options
+
+
 def repeat_command(summary: Mapping[str, Any]) -> str | None:
     """Return it, or None when the result came from Python objects that no flag can give."""
-    options = dict(summary.get("options", {}))
+    options = own_options(summary)
     if summary["kind"] == "color":
         files = list(summary["inputs"])
         return shlex.join(["wdmline", "color", *files, *_flags(options)]) if files else None
-    if options.get("growth"):
-        options["growth"] = f"{Decimal(repr(options['growth'])).scaleb(2):f}%"
     scenario = dict(summary["scenario"])
-    policies = [run["scenario"]["policy"] for run in summary.get("policies", {}).values()]
-    if policies:
+    if "policies" in options:
         del scenario["policy"]
-        options["policies"] = policies
-    if "'python:" in repr([scenario, options]):
+    if re.search("['=,]python:", repr([scenario, options])):
         return None
     if (
         scenario.get("warmup") == 0
@@ -32,9 +44,6 @@ def repeat_command(summary: Mapping[str, Any]) -> str | None:
         and scenario.get("holding") != "forever"
     ):
         scenario["warmup"] = "0"
-    varied = []
-    for key, values in options.pop("vary", {}).items():
-        varied += ["--vary", f"{key}={','.join(map(_text, values))}"]
     listed = scenario.get("nodes") if isinstance(scenario.get("nodes"), list) else []
     needs_file = (
         scenario.get("classes")
@@ -44,10 +53,12 @@ def repeat_command(summary: Mapping[str, Any]) -> str | None:
     )
     given = {key: value for key, value in scenario.items() if value != _SILENT.get(key)}
     words = ["summary.json"] if needs_file else _flags(given)
-    return shlex.join(["wdmline", summary["kind"], *words, *varied, *_flags(options)])
+    return shlex.join(["wdmline", summary["kind"], *words, *_flags(options)])
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
     return repr(value).removesuffix(".0") if isinstance(value, float) else exact(value)
 
 
@@ -57,8 +68,10 @@ def _flags(values: Mapping[str, Any]) -> list[str]:
         flag = "--" + key.replace("_", "-")
         if isinstance(value, bool) or value is None:
             words += [flag] * bool(value)
-        elif isinstance(value, list):
-            words += [flag, *value] if key == "between" else [flag, ",".join(map(_text, value))]
+        elif key == "between":
+            words += [flag, *value]
+        elif key == "vary":
+            words += [word for values in value for word in (flag, values)]
         else:
             words += [flag, _text(value)]
     return words

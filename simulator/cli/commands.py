@@ -15,7 +15,6 @@ from topologies.errors import InputError
 
 if TYPE_CHECKING:
     from results.folder import OutputFolder
-    from simulator.inputs.scenario import Scenario
 
 app = typer.Typer(
     add_completion=False,
@@ -26,12 +25,13 @@ app = typer.Typer(
 )
 
 Given = dict[str, Any]
+TIME_LIMIT = 5
 ScenarioFile = Annotated[
     Path | None,
     typer.Argument(metavar="SCENARIO", help="A TOML file or a summary.json; flags override it."),
 ]
 TimeLimit = Annotated[
-    str, option("--time-limit", "S", "Seconds for the offline optimum; 5 if not set.")
+    str | None, option("--time-limit", "S", "Seconds for the offline optimum; 5 if not set.")
 ]
 
 
@@ -50,16 +50,12 @@ def _root(
     """Simulate WDM and SDM line networks. Start with: wdmline run"""
 
 
-def _values(file: Path | None, given: Given) -> Given:
-    from simulator.inputs.scenario_file import read_scenario
+def _settled(kind: str, file: Path | None, given: Given, **own: Any) -> tuple[Given, Given]:
+    """Return the scenario's values and the command's `own` options: flags first, then the file."""
+    from simulator.inputs.scenario_file import read_study
 
-    return read_scenario(file, given) if file else given
-
-
-def _scenario(file: Path | None, given: Given) -> "Scenario":
-    from simulator.inputs.scenario import Scenario
-
-    return Scenario(**_values(file, given))
+    values, stored = read_study(file, given, kind) if file else (given, {})
+    return values, {key: flag or stored.get(key, flag) for key, flag in own.items()}
 
 
 def _folder(output: Output, kind: str) -> "OutputFolder":
@@ -79,7 +75,9 @@ def _refuse_log(output: Output) -> None:
 @with_flags()
 def run(given: Given, output: Output, file: ScenarioFile = None) -> None:
     """Simulate one scenario."""
-    scenario = _scenario(file, given)
+    from simulator.inputs.scenario import Scenario
+
+    scenario = Scenario(**_settled("run", file, given)[0])
     total = (
         None if scenario.precision else scenario._setup.expected_requests * scenario.replications
     )
@@ -102,20 +100,25 @@ def compare(
     policies: Annotated[
         str | None, option("--policies", "a,b,c", "Or all. Differences are against the first.")
     ] = None,
-    time_limit: TimeLimit = "5",
+    time_limit: TimeLimit = None,
 ) -> None:
     """Run several policies on identical traffic."""
     from results.storage import store
+    from simulator.inputs.scenario import Scenario
     from simulator.studies import comparison
 
-    scenario = _scenario(file, given)
+    values, own = _settled("compare", file, given, policies=policies, time_limit=time_limit)
+    scenario = Scenario(**values)
     usual = list(dict.fromkeys([scenario.policy, *comparison.DEFAULT_POLICIES]))
-    names = list(comparison.by_policy(scenario, usual if policies is None else policies))
+    names = list(
+        comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
+    )
+    seconds = TIME_LIMIT if own["time_limit"] is None else own["time_limit"]
     total = scenario._setup.expected_requests * scenario.replications * len(names)
     with _folder(output, "compare") as folder, console.working(output, total) as progress:
         log = folder.stage("requests.csv").parent if output.log_requests else None
         result = comparison.compare(
-            scenario, names, time_limit=time_limit, log_requests=log, progress=progress
+            scenario, names, time_limit=seconds, log_requests=log, progress=progress
         )
         store(result, folder, output.formats)
     console.show(result, output, folder.path)
@@ -144,7 +147,8 @@ def sweep(
     from simulator.studies.vary import parse_vary
 
     _refuse_log(output)
-    grid = Grid(_values(file, given), parse_vary(vary or []))
+    values, own = _settled("sweep", file, given, vary=vary)
+    grid = Grid(values, parse_vary(own["vary"] or []))
     folder = output.out or Path("runs", f"sweep-{grid.digest}")
     with console.working(output, len(grid.points), "points") as progress:
         result = run_grid(
@@ -173,8 +177,8 @@ def plan(
         str | None, option("--target-blocking", "P", "Such as 0.001 or 1%; 0.01 if not set.")
     ] = None,
     find: Annotated[
-        str, option("--find", "channels|load", "What to find; channels if not set.")
-    ] = "channels",
+        str | None, option("--find", "channels|load", "What to find; channels if not set.")
+    ] = None,
     worst_pair: Annotated[
         bool, switch("--worst-pair", "Hold every node pair to the target.")
     ] = False,
@@ -192,13 +196,15 @@ def plan(
 ) -> None:
     """Find the channels for a load, or the load for some channels."""
     from results.storage import store
+    from simulator.inputs.scenario import Scenario
     from simulator.studies.plan_options import plan_options
     from simulator.studies.planning import run_plan
 
     _refuse_log(output)
-    scenario = _scenario(file, given)
-    options = plan_options(
-        scenario,
+    values, own = _settled(
+        "plan",
+        file,
+        given,
         target_blocking=target_blocking,
         find=find,
         worst_pair=worst_pair,
@@ -207,6 +213,8 @@ def plan(
         wavelengths=wavelengths,
         budget=budget,
     )
+    scenario = Scenario(**values)
+    options = plan_options(scenario, **own)
     with _folder(output, "plan") as folder, console.working(output, None) as progress:
         result = run_plan(scenario, options, progress)
         store(result, folder, output.formats)
@@ -230,7 +238,7 @@ def color(
     closed: Annotated[
         bool, switch("--closed", "Intervals that touch overlap, as in the paper.")
     ] = False,
-    time_limit: TimeLimit = "5",
+    time_limit: TimeLimit = None,
     out: Annotated[
         Path | None, option("--out", "DIR", "Write the assignment and its picture here.")
     ] = None,
@@ -239,9 +247,10 @@ def color(
     from results.storage import store
     from simulator.studies import colorings
 
+    seconds = TIME_LIMIT if time_limit is None else time_limit
     place = _folder(replace(output, out=out), "color") if out else contextlib.nullcontext()
     with place as folder, console.working(output, None, unit=""):
-        result = colorings.color(file, policy, closed=closed, time_limit=time_limit, **given)
+        result = colorings.color(file, policy, closed=closed, time_limit=seconds, **given)
         if folder:
             store(result, folder, output.formats)
     console.show(result, output, out)

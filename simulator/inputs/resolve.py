@@ -183,20 +183,7 @@ def _length(
     if isinstance(traffic, Trace):
         return 0.0, requests, min(len(traffic.requests.tick), requests or limits.REQUESTS)
 
-    arrivals, warmup = traffic.arrivals, values.warmup
-    if warmup is None:
-        # A table or a growth curve begins where the user began it; a day comes round again.
-        memories = 20 if arrivals.stationary else 5 if isinstance(arrivals, Daily) else 0
-        warmup = 0.0 if traffic.permanent else memories * traffic.memory
-        warmup = float(f"{warmup:.3g}")
-        if until is not None and warmup > until / 2:
-            reading.warn(
-                f"--until {until:g} is too short for the usual warm-up of {warmup:g}, so the "
-                "first half of the run is left out in its place"
-            )
-            warmup = until / 2
-    if until is not None and warmup >= until:
-        raise InputError(f"--warmup {warmup:g} leaves nothing before --until {until:g}")
+    arrivals, warmup = traffic.arrivals, _warmup(values, traffic, reading)
     if requests is None and until is None:
         requests = 2000 if traffic.permanent else 100_000
 
@@ -220,3 +207,27 @@ def _length(
         limits.require_within(live, limits.LIVE_CONNECTIONS, "live connections", fix)
         require_channels(line.links, live * traffic.density)
     return warmup, requests, max(round(expected), 1)
+
+
+def _warmup(values: Values, traffic: GeneratedTraffic, reading: Reading) -> float:
+    """Its warnings follow from the result alone, so a repeat that is given it has them too."""
+    if traffic.permanent:
+        return 0.0
+    arrivals, half = traffic.arrivals, (values.until or math.inf) / 2
+    # A table or a growth curve begins where the user began it; a day comes round again.
+    memories = 20 if arrivals.stationary else 5 if isinstance(arrivals, Daily) else 0
+    usual = float(f"{memories * traffic.memory:.3g}")
+    warmup = min(usual, half) if values.warmup is None else values.warmup
+    if warmup >= 2 * half:
+        raise InputError(f"--warmup {warmup:g} leaves nothing before --until {values.until:g}")
+    if warmup == half < usual:
+        reading.warn(
+            f"--until {values.until:g} is too short for the usual warm-up of {usual:g}, so the "
+            "first half of the run is left out in its place"
+        )
+    elif 0 < warmup < min(usual, 3 * traffic.memory):
+        reading.warn(
+            f"the line is still filling after a warm-up of {warmup:g}, so results may be too low. "
+            f"--warmup auto takes {usual:g}"
+        )
+    return warmup

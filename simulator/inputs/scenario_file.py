@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from results.command import own_options
 from results.storage import SUMMARY, copy_name, file_digest, require_readable
 from simulator.inputs.declaration import Values, overridden
 from simulator.inputs.encoding import text_of
 from simulator.inputs.fields import file_in_spec
+from simulator.inputs.graphs import malformed
 from simulator.inputs.networks import TOPOHUB, parse_json
 from simulator.inputs.reading import Reading, blaming
 from topologies import limits
@@ -19,12 +21,24 @@ from topologies.errors import InputError, quote
 
 def read_scenario(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return a file's values, overridden by `changes`. Its paths count from its own folder."""
+    return read_study(path, changes, "run")[0]
+
+
+def read_study(
+    path: Path, changes: Mapping[str, Any], kind: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Like `read_scenario`, and also return the command's own flags if a `kind` is stored."""
     path = path / SUMMARY if path.is_dir() else path
     reading = Reading(encoding=changes.get("encoding"))
     text = text_of(reading, path, reading.bytes_of(path, limits.DOCUMENT_BYTES))
+    options = {}
     with blaming(path):
         if text.lstrip().startswith("{"):
-            values = _from_summary(path, parse_json(text), changes)
+            summary = parse_json(text)
+            values = _from_summary(path, summary, changes)
+            if summary.get("kind") == kind:
+                with malformed("as a summary"):
+                    options = own_options(summary)
         else:
             values = _from_toml(text)
             values = _relocated(values, lambda name: str(path.parent / os.path.expanduser(name)))
@@ -37,7 +51,7 @@ def read_scenario(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
             Values(**kept)
         except InputError as error:
             raise type(error)(str(error).removeprefix("--")) from None
-    return kept | dict(changes)
+    return kept | dict(changes), options
 
 
 def _from_toml(text: str) -> dict[str, Any]:

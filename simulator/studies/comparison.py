@@ -54,7 +54,7 @@ def compare(
 
     runs = dict(zip(setups, in_order(task, list(setups), scenario.jobs, progress), strict=True))
     summaries = {name: summarize(run) for name, run in runs.items()}
-    baseline, setup = next(iter(runs)), scenario._setup
+    baseline, setup = next(iter(setups.items()))
     differences = {name: _paired(run, runs[baseline]) for name, run in runs.items()}
     optimum = None
     if setup.traffic.permanent and not setup.plan.installed and runs[baseline].requests:

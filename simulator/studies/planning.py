@@ -56,18 +56,18 @@ def run_plan(scenario: Scenario, options: PlanOptions, progress: Progress | None
 
 class _Planner:
     def __init__(self, scenario: Scenario, options: PlanOptions, progress: Progress | None) -> None:
-        self._options, self._progress = options, progress
-        self._context = context = scenario._setup.context
-        self._warnings = list(context.warnings)
-        self._candidates: list[dict[str, Any]] = []
-        self._needed: list[Table] = []
-        self._spent = 0
+        context = scenario._setup.context
         if context.memory is not None:
             # A steady state is measured in one run, as long as it has to be.
             scenario = scenario.replace(replications=None, requests=None, until=None)
         elif scenario.replications == 1 and not scenario.trace:
             scenario = scenario.replace(replications=200 if context.permanent else 10)
-        self._scenario = scenario
+        self._scenario, self._options, self._progress = scenario, options, progress
+        self._context = scenario._setup.context
+        self._warnings = list(self._context.warnings)
+        self._candidates: list[dict[str, Any]] = []
+        self._needed: list[Table] = []
+        self._spent = 0
         if context.busy_share is not None:
             self._warn(
                 "the rate varies, and the target applies to the whole run: the busiest period "

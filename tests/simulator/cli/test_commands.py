@@ -100,7 +100,9 @@ def test_stored_run_repeats_exactly_even_after_its_input_changed(wdmline):
         "run --nodes A,=B,Köln --spans 1.5,2 --channels 2 --fibers 2 "
         "--capacity 2500M --rate 3 --warmup 0 --requests 500",
         f"run {ROOT / 'examples' / 'regional_wdm.toml'} --requests 500 --policy first-fit",
-        "compare --policies first-fit,adamy-erlebach --holding forever --requests 30",
+        "run --nodes 3 --load 3 --until 30",
+        "compare --policies first-fit,guarded --holding forever --requests 30 --time-limit 0",
+        "plan --nodes 3 --load 3 --until 30 --channels 2 --find load --budget 1e5",
         "sweep --vary holding.mean=1,2 --vary policy=first-fit,adamy-erlebach "
         "--requests 500 --warmup 0",
         "plan --nodes 3 --load 3 --target-blocking 5% --growth 600% --years 1 "
@@ -108,10 +110,24 @@ def test_stored_run_repeats_exactly_even_after_its_input_changed(wdmline):
         f"color {TRACE.with_name('jobs.csv')} --capacity 32 --closed",
     ],
 )
-def test_command_in_the_report_repeats_the_result(wdmline, command, monkeypatch):
+def test_summary_and_the_command_in_the_report_repeat_the_result(wdmline, command, monkeypatch):
     first = wdmline(command, "--out out --no-plots --json").json
     monkeypatch.chdir("out")
     assert wdmline(shlex.split(repeat_command(first))[1:], "--no-plots --json").json == first
+    if first["kind"] != "color":
+        assert wdmline(first["kind"], "summary.json --no-plots --json --out again").json == first
+
+
+def test_flag_overrides_a_stored_plans_option_and_keeps_the_others(wdmline):
+    wdmline("plan --nodes 2 --load 3 --target-blocking 20% --wavelengths 2 --no-plots --out a")
+    options = wdmline("plan a --target-blocking 5% --no-plots --json").json["options"]
+    assert (options["target_blocking"], options["wavelengths"]) == (0.05, 2)
+
+
+def test_stored_warm_up_that_no_longer_fits_the_traffic_is_pointed_out(wdmline):
+    wdmline("run --out a", QUICK)
+    assert "still filling" not in wdmline("run a --holding exponential:2", QUICK).err
+    assert "--warmup auto takes 2000" in wdmline("run a --holding exponential:100", QUICK).err
 
 
 def test_color_prints_the_assignment_and_writes_only_when_asked(wdmline):
