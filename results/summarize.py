@@ -105,8 +105,8 @@ def _doubts(estimates: Estimates) -> list[str]:
         )
     if estimates.batches is not None and 0 < estimates.blocked < FEW_BLOCKED:
         doubts.append(
-            f"only {estimates.blocked} requests were blocked: the run is too short to trust its "
-            "blocking. Use more --requests, or --precision"
+            f"with only {estimates.blocked} blocked, the run is too short to trust its blocking. "
+            "Use more --requests, or --precision"
         )
     if context.period and duration < 0.999 * context.period:
         doubts.append(

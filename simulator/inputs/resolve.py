@@ -192,7 +192,7 @@ def _length(
 
     if isinstance(arrivals, RateTable) and requests and arrived(arrivals.times[-1]) > requests:
         reading.warn(
-            f"{requests:,} requests end before the table of rates does. Set --until instead"
+            f"--requests {requests} ends before the table of rates does. Set --until instead"
         )
     in_time = math.inf if until is None else arrived(until) - arrived(warmup)
     expected = min(in_time, requests or math.inf)

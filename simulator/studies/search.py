@@ -153,7 +153,7 @@ def most_load(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
     missed: Trial | None = None
     load = float(scenario._setup.plan.installed or 1)
     for _ in range(60):
-        trial = judge(scenario.replace(load=load))
+        trial = judge(_at_load(scenario, load))
         met, missed = (trial, missed) if trial.meets else (met, trial)
         if not met or not missed:
             load *= 2 if met else 0.5
@@ -171,6 +171,14 @@ def most_load(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
     raise InputError(
         f"no load from 1e-6 to {limits.LIVE_CONNECTIONS:,} Erlangs has the target blocking"
     )
+
+
+def _at_load(scenario: Scenario, load: float) -> Scenario:
+    """A set number of requests would cover less of a table or a growth curve at a higher load."""
+    setup, context = scenario._setup, scenario._setup.context
+    if not setup.requests or not context.load or context.memory or context.period:
+        return scenario.replace(load=load)
+    return scenario.replace(load=load, requests=max(round(setup.requests * load / context.load), 1))
 
 
 def _crossing(

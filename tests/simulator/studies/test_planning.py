@@ -52,6 +52,14 @@ def test_most_load_is_erlang_bs():
     assert result.summary()["load_range"]["low"] < exact < result.summary()["load_range"]["high"]
 
 
+def test_every_load_covers_the_same_stretch_of_a_changing_rate():
+    # At 1 Erlang, half of the 2,000 requests come in the quiet time, and half after it.
+    scenario = Scenario(**LINK, channels=10, arrivals="table:0=0.1:10000=1", requests=2000)
+    found = plan(scenario, 0.02, find="load").load
+    exact = brentq(lambda load: (erlang_b(load / 10, 10) + erlang_b(load, 10)) / 2 - 0.02, 1, 10)
+    assert found == pytest.approx(exact, rel=0.03)
+
+
 def test_target_for_the_worst_pair_follows_the_product_form():
     scenario = Scenario(**LINK | {"nodes": 4, "channels": 1})
     result = plan(scenario, 0.2, find="load", worst_pair=True, budget=4e6)
