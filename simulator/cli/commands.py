@@ -223,7 +223,7 @@ def plan(
 
 @app.command()
 @with_flags(
-    scenario=("capacity", "seed", "decimal", "date_order", "encoding", "sheet"),
+    scenario=("capacity", "seed", "decimal", "date_order", "time_unit", "encoding", "sheet"),
     output=("force", "json", "no_plots", "format", "quiet"),
 )
 def color(

@@ -12,9 +12,12 @@ from topologies.errors import InputError, quote
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))? ?([ap]\.?m\.?)?", re.I)
 _DATE = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})\.?(?:[T, ]+(.+))?")
 _NAMED = re.compile(
-    r"(?:[a-z]{3,9},? )??(?:(\d{1,2})[ .-]+([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d{1,2})),?[ -](\d{4})"
-    r"(?:[, ]+(.+))?",
+    r"(?:[a-z]{3,9},? )??(?:(\d{1,2})[ .-]+([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d{1,2})),?[ -]"
+    r"(\d{4}|\d\d)(?:[, ]+(.+))?",
     re.I,
+)
+_COMPACT = re.compile(
+    r"((?:199|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01]))((?:[01]\d|2[0-3])(?:[0-5]\d){1,2})?"
 )
 _MONTHS = "january february march april may june july august september october november december"
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -24,6 +27,12 @@ _MICROSECOND = datetime.timedelta(microseconds=1)
 def is_date(cell: str) -> bool:
     dated = _DATE.fullmatch(cell) or _NAMED.fullmatch(cell) or re.fullmatch(r"\d{8}T\d.*", cell)
     return bool(dated) and not re.fullmatch(r"\d{1,3}\.\d{3}\.\d{3}(,\d+)?", cell)  # thousands
+
+
+def are_compact_dates(table: Table, role: str) -> bool:
+    """Whether a column with no unit holds nothing but the likes of 20250131 or 20250131143000."""
+    cells = table.texts(role)
+    return not table.unit(role) and all(map(_COMPACT.fullmatch, cells))
 
 
 def microseconds_of(moment: datetime.datetime) -> int:
@@ -54,8 +63,10 @@ def shown_order(table: Table, roles: Sequence[str]) -> str | None:
 
 
 def parse_date(cell: str, order: str | None) -> datetime.datetime:
+    compact = _COMPACT.fullmatch(cell)
+    iso = f"{compact[1]}T{compact[2] or '00'}" if compact else "" if cell.isdigit() else cell
     try:
-        return datetime.datetime.fromisoformat(cell if not cell.isdigit() else "")
+        return datetime.datetime.fromisoformat(iso)
     except ValueError:
         pass
     try:
@@ -80,7 +91,12 @@ def _date_parts(cell: str, order: str | None) -> tuple[int, int, int, str | None
     if named := _NAMED.fullmatch(cell):
         word = (named[2] or named[3]).lower()
         month = [name.startswith(word) for name in _MONTHS.split()].index(True) + 1
-        return int(named[5]), month, int(named[1] or named[4]), named[6]
+        if len(named[5]) == 2 and named[1] and not order:
+            raise InputError(
+                f"{quote(cell)} is ambiguous: is the day or the year first? "
+                "If it is the day, add --date-order dmy"
+            )
+        return _whole_year(named[5]), month, int(named[1] or named[4]), named[6]
     date = _DATE.fullmatch(cell)
     if not date or (len(date[1]) != 4 and len(date[4]) not in (2, 4)):
         raise ValueError(cell)
@@ -92,8 +108,13 @@ def _date_parts(cell: str, order: str | None) -> tuple[int, int, int, str | None
             f"{quote(cell)} is ambiguous: is the day or the month first? "
             "Add --date-order dmy or --date-order mdy"
         )
-    year = c if len(date[4]) == 4 else 2000 + c - 100 * (c > 68)
+    year = _whole_year(date[4])
     return (year, a, b, date[5]) if order == "mdy" else (year, b, a, date[5])
+
+
+def _whole_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (1900 if year > 68 else 2000)
 
 
 def as_date(seconds: Decimal) -> datetime.datetime:

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from simulator.inputs import columns, workbooks
 from simulator.inputs.dates import as_date
 from simulator.inputs.encoding import encoding_of
-from simulator.inputs.moments import read_moments
+from simulator.inputs.moments import read_moments, seconds_in
 from simulator.inputs.reading import Reading, blaming
 from simulator.inputs.sheets import read_sheets
-from simulator.inputs.table import Layout, Table, read_table
+from simulator.inputs.table import Layout, Table, find_table, refuse_header
+from simulator.inputs.trace_times import read_times
 from topologies.errors import InputError
+from traffic_models.clock import FOREVER
 from traffic_models.quantities import Capacity
 
 LAYOUT = Layout(
@@ -25,6 +27,13 @@ LAYOUT = Layout(
         "bandwidth": columns.BANDWIDTH,
     },
     optional={},
+)
+
+
+# With a duration for an end, the times are those of a trace.
+_LASTING = Layout(
+    {"time": LAYOUT.required["start"], "holding": columns.HOLDING, "bandwidth": columns.BANDWIDTH},
+    {},
 )
 
 
@@ -44,8 +53,37 @@ def read_intervals(reading: Reading, path: Path, capacity: Capacity, closed: boo
     if heading := re.match(r"\s*(\d{1,9})[ \t]+(\d{1,15})[ \t]+\d+[ \t]+\d+[ \t]*[\r\n]", top):
         table, capacity = _packing_table(reading, path, data, heading, capacity)
     else:
-        table = read_table(reading, path, LAYOUT, data=data)
+        sheets = read_sheets(
+            reading, path, lambda rows: LAYOUT.score(rows) or _LASTING.score(rows), data=data
+        )
+        found = find_table(reading, sheets, LAYOUT) or find_table(reading, sheets, _LASTING)
+        table = found or refuse_header(path, sheets, LAYOUT)
+    starts, ends = _from_ends(table, closed) if "end" in table else _from_durations(table)
+    return IntervalFile(starts, ends, columns.read_bandwidths(table, capacity), capacity)
 
+
+def _from_durations(table: Table) -> NDArray[Any]:
+    """Add in whole ticks, so that 0.1 and a duration of 0.2 end exactly where 0.3 starts."""
+    times = read_times(table)
+    table.require("holding", times.hold != FOREVER, "an interval needs a duration, not {}")
+    ticks = np.stack([times.tick, times.tick + times.hold])
+    if times.start and times.unit:
+        microseconds = float(10**6 * seconds_in(times.unit)) / times.clock.resolution
+        table.require("holding", ticks[1] * microseconds < 1e18, "{} is too long a duration")
+        return np.asarray(
+            np.datetime64(times.start) + np.rint(ticks * microseconds).astype("m8[us]")
+        )
+    points = np.array([list(map(times.clock.time, row)) for row in ticks.tolist()])
+    if len(np.unique(points)) < len(np.unique(ticks)):
+        table.reading.warn(
+            f"{table.sheet.place}: to keep every digit, the output counts from "
+            f"{times.clock.origin}, in steps of 1e{-times.clock.decimals}"
+        )
+        return ticks
+    return points
+
+
+def _from_ends(table: Table, closed: bool) -> NDArray[Any]:
     start, end = read_moments(table, ["start", "end"])
     table.require("end", np.isfinite(end.offsets), "an interval needs an end, not {}")
     if start.unit != end.unit and start.unit and end.unit:
@@ -56,14 +94,17 @@ def read_intervals(reading: Reading, path: Path, capacity: Capacity, closed: boo
         table.require("end", end.offsets > start.offsets, empty)
     points: NDArray[Any] = np.stack([start.offsets, end.offsets])
     if start.dated:
-        points = np.datetime64(as_date(start.base)) + np.rint(points * 1e6).astype("m8[us]")
-    elif (
-        start.base and (points == np.rint(points)).all() and abs(start.base) < 2**62 > points.max()
-    ):
-        points = points.astype(np.int64) + int(start.base)
-    elif start.base:
-        reading.warn(f"{path.name}: to keep every digit, the output counts from {start.base}")
-    return IntervalFile(points[0], points[1], columns.read_bandwidths(table, capacity), capacity)
+        return np.asarray(
+            np.datetime64(as_date(start.base)) + np.rint(points * 1e6).astype("m8[us]")
+        )
+    if not start.base:
+        return points
+    if (points == np.rint(points)).all() and max(abs(float(start.base)), points.max()) < 2**62:
+        return points.astype(np.int64) + int(start.base)
+    table.reading.warn(
+        f"{table.sheet.place}: to keep every digit, the output counts from {start.base}"
+    )
+    return points
 
 
 def _packing_table(

@@ -24,7 +24,7 @@ LINKS = Layout(
 )
 NODES = Layout(
     {"node": "name nodename city sitename|node nodes site station location label pop|id"},
-    {"km": _LENGTH, "position": "position chainage"},
+    {"km": _LENGTH, "position": "position chainage", "order": "order sequence seq"},
 )
 _KM_IN = {"": 1.0, "km": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
 
@@ -70,6 +70,14 @@ def read_links(table: Table, names: Sequence[str] = ()) -> tuple[list[str], list
         if a == b:
             table.fail("target", index, f"the link joins {quote(source)} to itself")
         links.append((a, b, km))
+    lengths: dict[frozenset[int], float | None] = {}
+    for row, (a, b, km) in zip(table.rows, links, strict=True):
+        if lengths.setdefault(frozenset((a, b)), km) != km:
+            table.reading.warn(
+                f"{table.sheet.place}, row {row + 1}: this link is listed before with another "
+                "length. Of such links, the shortest counts"
+            )
+            break
     spellings: dict[str, str] = {}
     for _, name in sites.values():
         letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name.casefold()))
@@ -92,6 +100,9 @@ def read_network_table(reading: Reading, path: Path, sheets: list[Sheet]) -> Net
             )
         return Network(names, links)
     if table := find_table(reading, sheets, NODES):
+        if "order" in table:
+            rising = np.append(True, np.diff(table.numbers("order")) > 0)
+            table.require("order", rising, "{} is out of order. Sort the rows by this column")
         names = read_names(table, "node")
         spans = _spans(table)
     else:

@@ -141,6 +141,8 @@ def _labels(sheet: Sheet, line: Line, top: list[str], side: list[str]) -> tuple[
             raise _wrong_shape(sheet, line, len(side), len(top))
         return True, True
     counting = [[str(n + first) for n in range(len(top) - 1)] for first in (0, 1)]
+    if len(side) == line.nodes + 1 and top == list(line.names):
+        return True, False  # as pandas writes it without the index
     if not top[0] and len(top) > 2 and top[1:] == side[1:] and top[1:] in counting:
         if len(top) == line.nodes:
             raise InputError(

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -23,6 +23,7 @@ _UNITS = {
     "h": (Fraction(3600), "h hr hrs hour hours"),
     "d": (Fraction(86400), "d day days"),
 }
+_DAYS = re.compile(r"(\d{1,9}) days?,? (.+)")  # as Python and pandas write a duration
 _NEVER = {"", "inf", "+inf", "infinity", "forever", "never", "permanent", "∞"}
 
 
@@ -46,11 +47,18 @@ class Times:
     base: Decimal = Decimal(0)  # what floats have no digits for; for dates, seconds since 1970
     unit: str | None = None
     dated: bool = False
+    converted: bool = False  # the cells were dates, clock times or in units of their own
 
 
 def read_moments(table: Table, roles: Sequence[str]) -> list[Times]:
     """Read columns of points in time that share one base. All but the first may say never."""
     if dates.is_date(str(table.texts(roles[0])[0])):
+        return _dates(table, roles)
+    if dates.are_compact_dates(table, roles[0]):
+        table.reading.warn(
+            f"{table.sheet.place}: the column {table.title(roles[0])} was read as dates. If it "
+            "holds plain numbers, put their unit in the header"
+        )
         return _dates(table, roles)
     columns = [read_lengths(table, role, points=True, endless=role != roles[0]) for role in roles]
     lowest, highest = columns[0].offsets.min(), columns[0].offsets.max()
@@ -82,6 +90,8 @@ def read_lengths(table: Table, role: str, *, points: bool = False, endless: bool
     def parse(cell: str) -> float:
         if endless and cell.casefold() in _NEVER:
             return math.inf
+        if (long := _DAYS.fullmatch(cell)) and (clock := dates.CLOCK.fullmatch(long[2])):
+            return in_seconds(86_400 * int(long[1]) + dates.clock_seconds(clock), "s")
         if clock := dates.CLOCK.fullmatch(cell):
             if not points and not clock[3]:
                 raise InputError(f"{quote(cell)} may be hours or minutes. Write it as h:mm:ss")
@@ -95,7 +105,9 @@ def read_lengths(table: Table, role: str, *, points: bool = False, endless: bool
     values = table.each(role, parse, float).astype(np.float64)
     if len(marked) == 2 and not unit:
         table.fail(role, None, "some cells have a unit and some have none. Put it in the header")
-    return Times(values, unit=unit or ("s" if True in marked else None))
+    if True in marked and not unit:
+        return Times(values, unit="s", converted=True)
+    return Times(values, unit=unit)
 
 
 def _header_unit(table: Table, role: str) -> str | None:
@@ -116,7 +128,7 @@ def _rebased(table: Table, role: str, times: Times, base: Decimal) -> Times:
             return float(Decimal(repr(rounded)) - base)
 
     offsets = map(offset, table.texts(role).tolist(), times.offsets.tolist())
-    return Times(np.fromiter(offsets, np.float64), base, times.unit)
+    return replace(times, offsets=np.fromiter(offsets, np.float64), base=base)
 
 
 def _dates(table: Table, roles: Sequence[str]) -> list[Times]:
@@ -142,7 +154,13 @@ def _dates(table: Table, roles: Sequence[str]) -> list[Times]:
     ]
     base = int(columns[0].min())
     return [
-        Times(np.where(c == never, np.inf, (c - base) / 1e6), Decimal(base).scaleb(-6), "s", True)
+        Times(
+            np.where(c == never, np.inf, (c - base) / 1e6),
+            Decimal(base).scaleb(-6),
+            "s",
+            True,
+            True,
+        )
         for c in columns
     ]
 

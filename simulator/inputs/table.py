@@ -27,8 +27,10 @@ _UNIT_SUFFIX = re.compile(
 def split_header(cell: str) -> tuple[str, str]:
     """Return a header's letters and digits in lower case, and its unit: `Rate (Gb/s)`, `t_ms`."""
     text = " ".join(unicodedata.normalize("NFKC", cell[:80]).lstrip("#/").split())
-    match = re.fullmatch(r"(.+?) ?[(\[](?:in )?(.*)[)\]][ :*]*", text) or _UNIT_SUFFIX.fullmatch(
-        text
+    match = (
+        re.fullmatch(r"(.+?) ?[(\[](?:in )?(.*)[)\]][ :*]*", text)
+        or _UNIT_SUFFIX.fullmatch(text)
+        or _UNIT_SUFFIX.fullmatch(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))  # RateGbps
     )
     name, unit = match.groups() if match else (text, "")
     return re.sub(r"[\W_]", "", name.casefold()), unit.strip()
@@ -94,13 +96,13 @@ def find_table(reading: Reading, sheets: list[Sheet], layout: Layout) -> "Table 
     return None if sheet is None else Table(reading, sheet, layout)
 
 
-def read_table(
-    reading: Reading, path: Path, layout: Layout, names: Sequence[str] = (), data: bytes = b""
-) -> "Table":
+def read_table(reading: Reading, path: Path, layout: Layout, names: Sequence[str] = ()) -> "Table":
     """Read a file that must have the columns of `layout`."""
-    sheets = read_sheets(reading, path, layout.score, names, data)
-    if table := find_table(reading, sheets, layout):
-        return table
+    sheets = read_sheets(reading, path, layout.score, names)
+    return find_table(reading, sheets, layout) or refuse_header(path, sheets, layout)
+
+
+def refuse_header(path: Path, sheets: list[Sheet], layout: Layout) -> NoReturn:
     rows = [row for sheet in sheets for row in sheet.top()]
     closest = max(rows, key=lambda row: len(layout.find(row)), default=[])
     missing = [role for role in layout.required if role not in layout.find(closest)]

@@ -16,6 +16,7 @@ from simulator.inputs.moments import (
     seconds_in,
 )
 from simulator.inputs.table import Table
+from topologies.errors import quote
 from traffic_models.clock import FOREVER, LAST_TICK, Clock
 
 
@@ -32,6 +33,7 @@ def read_times(table: Table) -> TraceTimes:
     start, *ends = read_moments(table, ["time", *["end"] * ("end" in table)])
     stated = [read_lengths(table, "holding")] if "holding" in table else []
     unit, factors = _common_unit(table, start, ends, stated)
+    _doubt_midnight(table, start)
     if ends and factors[0] != factors[1]:
         table.fail("end", None, f"it must have the same unit as {table.title('time')}")
     roles = [role for role in ("time", "end", "holding") if role in table]
@@ -56,13 +58,12 @@ def _common_unit(
     """Return the finest unit of the columns, and how many of it each column's own unit holds."""
     assumed = table.reading.time_unit
     base = start.unit or assumed
-    units = [base] + [end.unit or assumed or base for end in ends]
-    for holding in stated:
-        if not holding.unit and not assumed and start.dated and np.isfinite(holding.offsets).any():
-            table.fail(
-                "holding", None, "with dates, it needs a unit. Add --time-unit s, min, h or d"
-            )
-        units.append(holding.unit or assumed or base)
+    others = dict(zip(["end"] * len(ends) + ["holding"] * len(stated), ends + stated, strict=True))
+    for role, other in others.items():
+        if start.converted and not (other.unit or assumed) and np.isfinite(other.offsets).any():
+            beside = f"beside times such as {quote(table.texts('time')[0])}"
+            table.fail(role, None, f"{beside}, it needs a unit. Add --time-unit s, min, h or d")
+    units = [base, *(other.unit or assumed or base for other in others.values())]
     known = [unit for unit in units if unit]
     if stated and not base:
         _doubt_bare_times(table, start, bool(known))
@@ -91,6 +92,20 @@ def _doubt_bare_times(table: Table, start: Times, others_have_units: bool) -> No
         f"{table.sheet.place}: the times look like {kind}, and the holding times were read in "
         "the same unit. If they are not, put the units in the headers"
     )
+
+
+def _doubt_midnight(table: Table, start: Times) -> None:
+    """Times of day that are in order but for leaps back of half a day seem to pass midnight."""
+    if start.dated or not start.converted or start.offsets.max() >= 86_400:
+        return
+    steps = np.diff(start.offsets)
+    back = np.flatnonzero(steps < 0)
+    if len(back) and (steps[back] < -43_200).all():
+        table.fail(
+            "time",
+            int(back[0]) + 1,
+            "is this earlier on the same day, or past midnight? Sort the rows, or add the dates",
+        )
 
 
 class _Exact:

@@ -27,7 +27,7 @@ from topologies.errors import InputError
 from traffic_models.grid import Grid
 from traffic_models.quantities import Capacity
 
-_FILE_OPTIONS = {"decimal", "date_order", "encoding", "sheet"}
+_FILE_OPTIONS = {"decimal", "date_order", "time_unit", "encoding", "sheet"}
 
 
 def color(
@@ -44,7 +44,7 @@ def color(
 
     They are half-open, or `closed` as in the paper. The policy "offline" sees them all first and
     looks for the optimum for `time_limit` seconds. `file_options` are `decimal`, `date_order`,
-    `encoding` and `sheet`.
+    `time_unit`, `encoding` and `sheet`.
     """
     if unknown := file_options.keys() - _FILE_OPTIONS:
         raise TypeError(f"color() got an unexpected keyword argument {min(unknown)!r}")

@@ -66,6 +66,7 @@ TARGETS = {
         [
             _example("data/trace.csv"),
             b"Start;Src;Dst;bw (%);End;class\n17.03.2025 08:00;0;1;2,5;17.03.2025 09:00:01,5;a\n",
+            b"time,source,target,rate,DurationSec\n23:50:00,0,1,1,5\n23:59,1,2,1,\n",
             b"time (min),source,target,bandwidth,holding (h),end\n"
             b"1700000000.123456789,0,1,1,1:00:00,\n",
         ],
@@ -82,11 +83,17 @@ TARGETS = {
     ),
     "sndlib": ([SNDLIB.encode()], lambda path: _run(topology=path, between="W,Z")),
     "nodes": (
-        [b"node,span\nA,\nB,3\nC,2", b"A\nB\nC", b"site,position\nA,0\nB,4"],
+        [b"node,span\nA,\nB,3\nC,2", b"A\nB\nC", b"seq,site,position\n1,A,0\n2,B,4"],
         lambda path: _run(topology=path),
     ),
     "intervals": (
-        [_example("data/jobs.csv"), b"2 32 0 0\n0 1 5 6\n1 2 9 5\n", b"start,end,size\n0.5,2,1\n"],
+        [
+            _example("data/jobs.csv"),
+            b"2 32 0 0\n0 1 5 6\n1 2 9 5\n",
+            b"start,end,size\n0.5,2,1\n",
+            b"start,duration (h),size\n20250131,2 days 1:00:00,1\n20250201,1.5,2\n",
+            b"start,duration,size\n0.1,0.2,1\n17,3e9,2\n",
+        ],
         lambda path: str(color(path, "first-fit", capacity=32)),
     ),
     "empirical": (

@@ -21,6 +21,7 @@ def pair_weights(text, line):
     ("text", "line"),
     [
         ("0,1,2\n0.5,0,3\n0,1,0", NUMBERED),
+        ("0,1,2\n0,1.5,2\n0,0,4\n0,0,0", NUMBERED),
         ("0 1.5 2\n0 0 4\n0 0 0", NAMED),
         (",1.5,2\n,,4\n,,", NUMBERED),
         ("-,1.5,2\n-,-,4\n-,-,-", NAMED),
@@ -93,3 +94,25 @@ def test_interval_file_may_have_dates_and_points():
     ]
     with pytest.raises(InputError, match=r"row 3.*--closed"):
         color(name)
+
+
+@pytest.mark.parametrize(
+    ("text", "end"),
+    [
+        ("start,duration,size\n0.1,0.2,1\n0.3,1,1\n0.29,0.01,1", 0.3),
+        (
+            "Start;Duration (min);Size\n2025-03-01 08:00;30;1\n2025-03-01 08:30;5;1\n"
+            "2025-03-01 08:29;1;1",
+            "2025-03-01T08:30:00",
+        ),
+        (
+            "start (ns),duration,size\n1700000000000000001,2,1\n1700000000000000003,1,1\n"
+            "1700000000000000002,1,1",
+            None,
+        ),
+    ],
+)
+def test_intervals_may_have_a_duration_for_an_end(text, end):
+    result = color(write("i.csv", text), "first-fit")
+    assert result.assignment.tolist() == [1, 1, 2]
+    assert result.tables["assignment"]["end"][0] == end or "counts from" in result.warnings[0]

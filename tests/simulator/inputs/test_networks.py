@@ -122,3 +122,15 @@ def test_guessed_code_page_is_announced(names, page):
 def test_two_spellings_of_one_name_are_pointed_out():
     name = write("l.csv", "source,target\nA,St. Gallen\nSt Gallen,B\nA,B")
     assert "two nodes" in simulate(Scenario(topology=name, requests=10)).warnings[0]
+
+
+def test_nodes_that_are_not_in_their_stated_order_are_refused():
+    assert Scenario(topology=write("n.csv", "order,node\n1,A\n2,B")).line == Line("AB")
+    with pytest.raises(InputError, match=r"row 3, column 'order'.*Sort"):
+        Scenario(topology=write("n.csv", "order,node\n2,B\n1,A\n3,C"))
+
+
+def test_link_with_two_lengths_is_pointed_out():
+    result = simulate(Scenario(topology=write("l.csv", "from,to,km\nA,B,100\nB,A,10")))
+    assert result.links["km"].tolist() == [10]
+    assert "row 3: this link is listed before with another length" in result.warnings[0]

@@ -71,6 +71,8 @@ def test_code_page_is_the_one_that_spells_the_nodes(names, page):
     [
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace(HEADER, "ArrivalTimeSec,SrcNode,DstNode,BandwidthGbps,DurationSec\n"),
+        CLEAN.replace("1200.5", "0 days 00:20:00.500000").replace(",60", ",0:01:00"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " | "),
         CLEAN.replace(",", " , ").upper(),
@@ -201,6 +203,22 @@ def test_stray_far_cell_is_refused_before_it_fills_memory():
             None,
         ),
         ("2025-01-01,Köln,Bonn,1,2", "--time-unit", {"time_unit": "h"}, 0, 7200),
+        ("08:00:00,Köln,Bonn,1,30", "--time-unit", {"time_unit": "min"}, 28_800, 1800),
+        ("5 min,Köln,Bonn,1,2", "--time-unit", {"time_unit": "min"}, 300, 120),
+        (
+            "20250131,Köln,Bonn,1,2\n20250201,Köln,Bonn,1,2",
+            "--time-unit",
+            {"time_unit": "d"},
+            86_400,
+            172_800,
+        ),
+        (
+            "02-Jan-25,Köln,Bonn,1,\n03-Jan-25,Köln,Bonn,1,",
+            "--date-order",
+            {"date_order": "dmy"},
+            86_400,
+            None,
+        ),
         (
             "45733.25,Köln,Bonn,1,30 s",
             "day numbers.*--time-unit",
@@ -252,6 +270,27 @@ def test_ambiguity_is_refused_until_its_flag_settles_it(row, cause, flags, time,
 def test_bad_cell_is_named_by_file_row_and_column(old, new, cause):
     with pytest.raises(InputError, match=rf"t\.csv.*{cause}"):
         read(write("t.csv", CLEAN.replace(old, new)))
+
+
+def test_compact_date_times_are_dates_unless_the_header_has_a_unit():
+    rows = "20250131235959,Köln,Bonn,1,\n20250201000000,Köln,Bonn,1,\n"
+    requests, warnings = read(write("t.csv", HEADER + rows))
+    assert ([request[0] for request in requests], "read as dates" in warnings[0]) == ([0, 1], True)
+    requests, warnings = read(write("t.csv", HEADER.replace("time", "time (ms)") + rows))
+    assert (requests[0][0], warnings) == (20250131235959, [])
+
+
+def test_duration_may_count_days():
+    name = write("t.csv", HEADER + '2025-01-01,Köln,Bonn,1,"2 days, 0:00:01"')
+    assert read(name)[0][0][-1] == 172_801
+
+
+def test_times_of_day_that_seem_to_pass_midnight_are_refused():
+    rows = [f"{time},Köln,Bonn,1,\n" for time in ("23:50", "00:10", "00:05")]
+    with pytest.raises(InputError, match=r"row 3.*past midnight"):
+        read(write("t.csv", HEADER + "".join(rows[:2])))
+    shuffled = read(write("t.csv", HEADER + "".join(rows)))[0]
+    assert [request[0] for request in shuffled] == [300, 600, 85_800]
 
 
 def test_names_need_an_order_and_units_need_a_capacity():
