@@ -77,7 +77,7 @@ def plot_link_load(run: Result, ax: Axes | None = None) -> Axes:
     load = table["load"].reshape(-1, links)
     if links <= 7:
         if len(load) > 100:  # lines that cross need fewer steps than a heat map, to be told apart
-            starts, lengths = np.arange(0, len(load), len(load) // 40), table["duration"][::links]
+            starts, lengths = np.arange(40) * len(load) // 40, table["duration"][::links]
             load = (
                 np.add.reduceat(load * lengths[:, None], starts)
                 / np.add.reduceat(lengths, starts)[:, None]
@@ -95,7 +95,7 @@ def plot_link_load(run: Result, ax: Axes | None = None) -> Axes:
                 **style.series(link),
             )
         ax.set_ylabel(style.load_label(summary))
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(0, 1.05 * load.max() or 1)
         style.legend(ax, "link")
     else:
         _heat_map(

@@ -24,7 +24,8 @@ def run_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     if scenario["replications"] > 1:
         counted += f" in {scenario['replications']} replications"
     if scenario["warmup"]:
-        counted += f", after a warm-up of {exact(scenario['warmup'])} time units"
+        unit = summary["units"]["time"] or "time units"
+        counted += f", after a warm-up of {exact(scenario['warmup'])} {unit}"
     listings = [_metrics(summary, limited), _links(summary, tables["links"])]
     if "classes" in tables:
         listings.insert(

@@ -141,6 +141,24 @@ def test_stored_run_of_format_1_still_repeats_exactly():
     )
 
 
+def keys_of(value, path=""):
+    if isinstance(value, list):
+        return {key for item in value for key in keys_of(item, path)}
+    if isinstance(value, dict):
+        return {path} | {key for name in value for key in keys_of(value[name], f"{path}.{name}")}
+    return {path}
+
+
+@pytest.mark.parametrize("kind", ["run", "compare", "sweep", "plan"])
+def test_every_key_and_column_of_format_1_is_still_written(wdmline, kind):
+    stored = results.load(STORED / kind)
+    summary = wdmline(kind, [STORED / kind], "--out out --no-plots --json").json
+    assert keys_of(stored.summary()) - keys_of(summary) == set()
+    written = results.load("out").tables
+    for name, table in stored.tables.items():
+        assert set(table.dtype.names) <= set(written[name].dtype.names)
+
+
 @pytest.mark.parametrize("file", ["summary.json", "manifest.json"])
 def test_newer_format_is_refused(wdmline, file):
     shutil.copytree(STORED / "run", "out")
