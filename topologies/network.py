@@ -19,6 +19,8 @@ class Corridor:
 
     line: Line
     demands: Sequence[Demand] = ()
+    network: "Network | None" = None  # what it was cut from, if that has more nodes
+    sites: Sequence[int] = ()  # the network's site for each node
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Network:
     links: Sequence[Link]
     demands: Sequence[Demand] = ()
     through: frozenset[int] = frozenset()
+
+    @property
+    def nodes(self) -> list[int]:
+        """The sites that add and drop."""
+        return [site for site in range(len(self.names)) if site not in self.through]
 
     def as_line(self) -> Corridor:
         """Return the whole network as a line, starting at the end that is listed first."""
@@ -111,17 +118,20 @@ class Network:
         ]
         sites = [path[step] for step in stops]
         line = Line([self.names[site] for site in sites], km if graph.graph["measured"] else None)
-        return Corridor(line, self._project(graph, sites))
+        whole = self if len(sites) < len(self.nodes) else None
+        return Corridor(line, self.project(self.demands, sites), whole, sites)
 
-    def _project(self, graph: Any, sites: list[int]) -> list[Demand]:
+    def project(self, demands: Iterable[Demand], sites: Sequence[int]) -> list[Demand]:
         """Put each demand on the parts of its own shortest path that lie on the corridor."""
         import networkx as nx
 
-        position = {site: node for node, site in enumerate(sites)}
-        by_source = defaultdict(list)
-        for source, target, amount in self.demands:
-            by_source[source].append((target, amount))
-        projected = []
+        graph, position = self._graph(), {site: node for node, site in enumerate(sites)}
+        projected, by_source = [], defaultdict(list)
+        for source, target, amount in demands:
+            if source not in position or target not in position:
+                by_source[source].append((target, amount))
+            elif source != target:  # another path may be as short as the corridor, but no shorter
+                projected.append((position[source], position[target], amount))
         for source, wanted in by_source.items():
             paths = nx.single_source_dijkstra_path(graph, source)
             for target, amount in wanted:

@@ -7,4 +7,5 @@
 - `numbers`, `moments`, `dates`, `columns`: the cells of a table
 - `traces`, `trace_times`, `matrices`, `intervals`, `series`, `line_tables`: readers over tables
 - `networks`, `graphs`, `sndlib`, `gnpy`: readers of real networks
+- `demands`: a corridor's share of a matrix
 """

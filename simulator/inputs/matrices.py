@@ -31,12 +31,18 @@ _NOTHING = ("", "-", "\u2013", "\u2014", "x", "X")
 _NUMERIC = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
-def read_matrix(reading: Reading, path: Path, line: Line) -> NDArray[np.float64]:
+class NoLabelsError(InputError):
+    """A matrix that was to name its nodes does not."""
+
+
+def read_matrix(
+    reading: Reading, path: Path, line: Line, labeled: bool = False
+) -> NDArray[np.float64]:
     sheets = read_sheets(reading, path, PAIR_LIST.score, line.names)
     if table := find_table(reading, sheets, PAIR_LIST):
         demands = _from_list(table, line)
     elif sheet := choose_sheet(reading, sheets, lambda sheet: bool((sheet.cells != "").any())):
-        demands = _from_square(reading, sheet, line)
+        demands = _from_square(reading, sheet, line, labeled)
     else:
         raise InputError(f"{path}: the file is empty")
     if demands.diagonal().any():
@@ -70,7 +76,7 @@ def _from_list(table: Table, line: Line) -> NDArray[np.float64]:
     return demands
 
 
-def _from_square(reading: Reading, sheet: Sheet, line: Line) -> NDArray[np.float64]:
+def _from_square(reading: Reading, sheet: Sheet, line: Line, labeled: bool) -> NDArray[np.float64]:
     filled = sheet.cells != ""
     rows = [int(r) for r in np.flatnonzero(filled.any(axis=1)) if not is_comment(sheet.cells[r, 0])]
     if len(rows) > line.nodes + 50 or filled.shape[1] > line.nodes + 200:
@@ -85,6 +91,8 @@ def _from_square(reading: Reading, sheet: Sheet, line: Line) -> NDArray[np.float
     top = sheet.cells[rows[0], left:right].tolist()
     side = sheet.cells[rows, left].tolist()
     has_top, has_side = _labels(sheet, line, top, side)
+    if labeled and not has_top and not has_side:
+        raise NoLabelsError
     if not has_top and not has_side and len(rows) < line.nodes == right == len(rows) + 1:
         left = 0  # an upper triangle without its diagonal: the first column and last row are empty
     body_rows, body_columns = rows[has_top:], list(range(left + has_side, right))

@@ -5,11 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simulator.inputs.declaration import ServiceClass, Values
+from simulator.inputs.demands import as_matrix, read_demands
 from simulator.inputs.fields import file_in_spec
-from simulator.inputs.matrices import read_matrix
 from simulator.inputs.reading import Reading, blaming
 from simulator.inputs.series import read_empirical, read_rates
 from topologies import limits
@@ -125,17 +123,13 @@ class _Builder:
         )
 
     def _ends(self, pairs: Any, matrix: Any) -> Pairs:
-        line = self._corridor.line
         if matrix is not None:
             if pairs is not None:
                 raise InputError("give pairs or a matrix, not both")
             if isinstance(matrix, str):
-                matrix = self._reading.once(read_matrix, Path(matrix), line)
+                return read_demands(self._reading, Path(matrix), self._corridor)
             return matrix if isinstance(matrix, Matrix) else Matrix(matrix)
         if pairs is None and self._corridor.demands:
-            demands = np.zeros((line.nodes, line.nodes))
-            for source, target, amount in self._corridor.demands:
-                demands[source, target] += amount
-            return Matrix(demands)
+            return as_matrix(self._corridor.line, self._corridor.demands)
         model: Pairs = self.model("pairs", pairs or "uniform")
         return model

@@ -134,3 +134,33 @@ def test_link_with_two_lengths_is_pointed_out():
     result = simulate(Scenario(topology=write("l.csv", "from,to,km\nA,B,100\nB,A,10")))
     assert result.links["km"].tolist() == [10]
     assert "row 3: this link is listed before with another length" in result.warnings[0]
+
+
+RING = "from,to\nA,B\nB,C\nC,D\nD,A\nA,Spur\nD,Far"
+
+
+@pytest.mark.parametrize(
+    ("text", "shares", "warned"),
+    [
+        ("src,dst,load\nSpur,B,1\nB,C,3\nFar,D,50", {"AB": 0.25, "BC": 0.75}, True),
+        (",B,C,D\nSpur,1,,\nB,,3,\nFar,,,50", {"AB": 0.25, "BC": 0.75}, True),
+        ("src,dst,load\nC,A,1\nB,C,3", {"AC": 0.25, "BC": 0.75}, False),
+        ("0,0,1\n0,0,3\n0,0,0", {"AC": 0.25, "BC": 0.75}, False),
+    ],
+)
+def test_matrix_may_be_of_the_corridor_or_of_the_whole_network(text, shares, warned):
+    line = {"topology": write("n.csv", RING), "between": "A,C"}
+    assert Scenario(**line).line == Line("ABC")
+    result = simulate(Scenario(**line, matrix=write("m.csv", text)))
+    found = {row["source"] + row["target"]: row["requests"] / 100_000 for row in result.pairs}
+    assert found == pytest.approx(shares, abs=0.01)
+    assert any("off the corridor" in warning for warning in result.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("src,dst,load\nSpurr,B,1", "Did you mean 'Spur'"), ("1,1,1,1,1,1\n" * 6, "6 x 6.*3 nodes")],
+)
+def test_network_matrix_needs_known_labels(text, cause):
+    with pytest.raises(InputError, match=cause):
+        Scenario(topology=write("n.csv", RING), between="A,C", matrix=write("m.csv", text))
