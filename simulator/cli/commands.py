@@ -25,7 +25,6 @@ app = typer.Typer(
 )
 
 Given = dict[str, Any]
-TIME_LIMIT = 5
 ScenarioFile = Annotated[
     Path | None,
     typer.Argument(metavar="SCENARIO", help="A TOML file or a summary.json; flags override it."),
@@ -113,12 +112,11 @@ def compare(
     names = list(
         comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
     )
-    seconds = TIME_LIMIT if own["time_limit"] is None else own["time_limit"]
     total = scenario._setup.expected_requests * scenario.replications * len(names)
     with _folder(output, "compare") as folder, console.working(output, total) as progress:
         log = folder.stage("requests.csv").parent if output.log_requests else None
         result = comparison.compare(
-            scenario, names, time_limit=seconds, log_requests=log, progress=progress
+            scenario, names, time_limit=own["time_limit"], log_requests=log, progress=progress
         )
         store(result, folder, output.formats)
     console.show(result, output, folder.path)
@@ -247,10 +245,9 @@ def color(
     from results.storage import store
     from simulator.studies import colorings
 
-    seconds = TIME_LIMIT if time_limit is None else time_limit
     place = _folder(replace(output, out=out), "color") if out else contextlib.nullcontext()
     with place as folder, console.working(output, None, unit=""):
-        result = colorings.color(file, policy, closed=closed, time_limit=seconds, **given)
+        result = colorings.color(file, policy, closed=closed, time_limit=time_limit, **given)
         if folder:
             store(result, folder, output.formats)
     console.show(result, output, out)

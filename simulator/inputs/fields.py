@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ValidationError
 
 from simulator.assignment.policies import find_policy
+from simulator.inputs.reading import blaming
 from topologies import limits
 from topologies.errors import InputError, LimitError, quote, suggest
 from topologies.line import Line
@@ -53,6 +54,12 @@ def count(low: int, high: int) -> Callable[[Any], int]:
         return int(found)
 
     return check
+
+
+def time_limit(value: Any) -> float:
+    """Return the seconds for the offline optimum, which are 5 when none are given."""
+    with blaming("--time-limit"):
+        return 5.0 if value is None else between(0, 1e6, inclusive=True)(value)
 
 
 def unset_by(word: str, check: Callable[[Any], Any]) -> Callable[[Any], Any]:

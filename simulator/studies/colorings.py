@@ -36,21 +36,20 @@ def color(
     *,
     capacity: float | str | None = None,
     closed: bool = False,
-    time_limit: float | str = 5.0,
+    time_limit: float | str | None = None,
     seed: int | str = 1,
     **file_options: str | None,
 ) -> Coloring:
     """Color (start, end, bandwidth) intervals in their given order, or those of a file.
 
     They are half-open, or `closed` as in the paper. The policy "offline" sees them all first and
-    looks for the optimum for `time_limit` seconds. `file_options` are `decimal`, `date_order`,
+    looks for the optimum for `time_limit` seconds (5). `file_options` are `decimal`, `date_order`,
     `time_unit`, `encoding` and `sheet`.
     """
     if unknown := file_options.keys() - _FILE_OPTIONS:
         raise TypeError(f"color() got an unexpected keyword argument {min(unknown)!r}")
     values = Values(capacity=capacity, seed=seed, **file_options)
-    with blaming("--time-limit"):
-        seconds = fields.between(0, 1e6, inclusive=True)(time_limit)
+    seconds = fields.time_limit(time_limit)
     with blaming("--policy"):
         if not isinstance(policy, str):
             raise InputError("color takes the name of a policy")

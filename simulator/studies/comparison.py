@@ -17,7 +17,6 @@ from simulator.coloring.intervals import Instance
 from simulator.engine.feed import Feed
 from simulator.engine.setup import Setup
 from simulator.inputs import fields
-from simulator.inputs.reading import blaming
 from simulator.inputs.scenario import Scenario
 from simulator.studies.parallel import Progress, in_order
 from simulator.studies.runs import measure
@@ -32,19 +31,18 @@ def compare(
     scenario: Scenario,
     policies: Sequence[Any] | Mapping[str, Any] = DEFAULT_POLICIES,
     *,
-    time_limit: float | str = 5.0,
+    time_limit: float | str | None = None,
     log_requests: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Run each policy on the scenario's traffic. Differences are paired, against the first.
 
-    On permanent traffic with unlimited channels, up to `time_limit` seconds go to the offline
+    On permanent traffic with unlimited channels, up to `time_limit` seconds (5) go to the offline
     optimum. `log_requests` is a folder for each policy's `requests-NAME.csv`.
     """
     if scenario.precision:
         raise InputError("--precision would give each policy its own traffic. Set --requests")
-    with blaming("--time-limit"):
-        time_limit = fields.between(0, 1e6, inclusive=True)(time_limit)
+    time_limit = fields.time_limit(time_limit)
     setups = {name: own._setup for name, own in by_policy(scenario, policies).items()}
 
     def task(name: str, pulse: Progress | None) -> Estimates:
