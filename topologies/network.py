@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -18,9 +19,9 @@ class Corridor:
     """A line, and the demands (by position on it) that the network puts on it."""
 
     line: Line
-    demands: Sequence[Demand] = ()
-    network: "Network | None" = None  # what it was cut from, if that has more nodes
-    sites: Sequence[int] = ()  # the network's site for each node
+    demands: Sequence[Demand] = field(default=(), hash=False)
+    network: "Network | None" = field(default=None, hash=False)  # its source, if that is larger
+    sites: tuple[int, ...] = ()  # the network's site for each node
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Network:
         """Return the whole network as a line, starting at the end that is listed first."""
         import networkx as nx
 
-        graph = self._graph()
+        graph = self._graph
         fix = "Cut a corridor from it with --between A B"
         for site, degree in graph.degree:
             if degree > 2:
@@ -65,7 +66,7 @@ class Network:
                 f"the network is in pieces: no links lead from {self._name(ends[0])} to "
                 f"{self._name(stray[0])}. Add the missing link, or use --between A B"
             )
-        return self._cut(graph, ends[0], ends[1])
+        return self._cut(ends[0], ends[1])
 
     def corridor(self, first: str, last: str) -> Corridor:
         """Return the shortest path between two nodes: by km, or by hops when no link has one."""
@@ -81,11 +82,12 @@ class Network:
                 raise InputError(
                     f"{self._name(site)} is an amplifier or splice site, not an add/drop node"
                 )
-        return self._cut(self._graph(), *ends)
+        return self._cut(*ends)
 
     def _name(self, site: int) -> str:
         return quote(self.names[site])
 
+    @cached_property
     def _graph(self) -> Any:
         import networkx as nx
 
@@ -103,9 +105,10 @@ class Network:
                 graph.add_edge(a, b, weight=length)
         return graph
 
-    def _cut(self, graph: Any, first: int, last: int) -> Corridor:
+    def _cut(self, first: int, last: int) -> Corridor:
         import networkx as nx
 
+        graph = self._graph
         try:
             path = nx.dijkstra_path(graph, first, last)
         except nx.NetworkXNoPath:
@@ -119,13 +122,13 @@ class Network:
         sites = [path[step] for step in stops]
         line = Line([self.names[site] for site in sites], km if graph.graph["measured"] else None)
         whole = self if len(sites) < len(self.nodes) else None
-        return Corridor(line, self.project(self.demands, sites), whole, sites)
+        return Corridor(line, self.project(self.demands, sites), whole, tuple(sites))
 
     def project(self, demands: Iterable[Demand], sites: Sequence[int]) -> list[Demand]:
         """Put each demand on the parts of its own shortest path that lie on the corridor."""
         import networkx as nx
 
-        graph, position = self._graph(), {site: node for node, site in enumerate(sites)}
+        graph, position = self._graph, {site: node for node, site in enumerate(sites)}
         projected, by_source = [], defaultdict(list)
         for source, target, amount in demands:
             if source not in position or target not in position:

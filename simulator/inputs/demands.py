@@ -26,7 +26,7 @@ def read_demands(reading: Reading, path: Path, corridor: Corridor) -> Matrix:
     network = corridor.network
     if network and (everywhere := _all_nodes(network)):
         with contextlib.suppress(NoLabelsError):
-            amounts = reading.once(read_matrix, path, everywhere, True)
+            amounts = read_matrix(reading, path, everywhere, labeled=True)
             sites = network.nodes
             demands = [(sites[a], sites[b], amounts[a, b]) for a, b in np.argwhere(amounts)]
             if {site for demand in demands for site in demand[:2]} - set(corridor.sites):
@@ -35,7 +35,7 @@ def read_demands(reading: Reading, path: Path, corridor: Corridor) -> Matrix:
                     "path, and counts only where that is on the corridor"
                 )
             return as_matrix(corridor.line, network.project(demands, corridor.sites))
-    return Matrix(reading.once(read_matrix, path, corridor.line))
+    return Matrix(read_matrix(reading, path, corridor.line))
 
 
 def _all_nodes(network: Network) -> Line | None:

@@ -127,7 +127,7 @@ class _Builder:
             if pairs is not None:
                 raise InputError("give pairs or a matrix, not both")
             if isinstance(matrix, str):
-                return read_demands(self._reading, Path(matrix), self._corridor)
+                return self._reading.once(read_demands, Path(matrix), self._corridor)
             return matrix if isinstance(matrix, Matrix) else Matrix(matrix)
         if pairs is None and self._corridor.demands:
             return as_matrix(self._corridor.line, self._corridor.demands)
