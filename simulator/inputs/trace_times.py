@@ -30,51 +30,51 @@ class TraceTimes:
 
 
 def read_times(table: Table) -> TraceTimes:
-    start, *ends = read_moments(table, ["time", *["end"] * ("end" in table)])
-    stated = [read_lengths(table, "holding")] if "holding" in table else []
-    unit, factors = _common_unit(table, start, ends, stated)
+    moments = [role for role in ("time", "end") if role in table]
+    times = dict(zip(moments, read_moments(table, moments), strict=True))
+    if "holding" in table:
+        times["holding"] = read_lengths(table, "holding")
+    start = times["time"]
+    unit, factors = _common_unit(table, times)
     _doubt_midnight(table, start)
-    if ends and factors[0] != factors[1]:
+    if factors.get("end", factors["time"]) != factors["time"]:
         table.fail("end", None, f"it must have the same unit as {table.title('time')}")
-    roles = [role for role in ("time", "end", "holding") if role in table]
-    times = dict(zip(roles, [start, *ends, *stated], strict=True))
     first = float(start.offsets.min())
     columns = {
         role: _Exact(table, role, times[role], factor, 0.0 if role == "holding" else first)
-        for role, factor in zip(roles, factors, strict=True)
+        for role, factor in factors.items()
     }
     decimals = _finest_clock(table, columns)
     ticks = {role: column.ticks(decimals) for role, column in columns.items()}
-    origin = Decimal(0) if start.dated else (columns["time"].zero + start.base) * factors[0]
+    origin = Decimal(0) if start.dated else (columns["time"].zero + start.base) * factors["time"]
     date = as_date(start.base).isoformat(" ") if start.dated else None
     return TraceTimes(
         Clock(decimals, origin), ticks["time"], _holds(table, times, ticks), unit, date
     )
 
 
-def _common_unit(
-    table: Table, start: Times, ends: list[Times], stated: list[Times]
-) -> tuple[str | None, list[int]]:
+def _common_unit(table: Table, times: dict[str, Times]) -> tuple[str | None, dict[str, int]]:
     """Return the finest unit of the columns, and how many of it each column's own unit holds."""
-    assumed = table.reading.time_unit
+    start, assumed = times["time"], table.reading.time_unit
     base = start.unit or assumed
-    others = dict(zip(["end"] * len(ends) + ["holding"] * len(stated), ends + stated, strict=True))
-    for role, other in others.items():
+    for role, other in times.items():
         if start.converted and not (other.unit or assumed) and np.isfinite(other.offsets).any():
             beside = f"beside times such as {quote(table.texts('time')[0])}"
             table.fail(role, None, f"{beside}, it needs a unit. Add --time-unit s, min, h or d")
-    units = [base, *(other.unit or assumed or base for other in others.values())]
-    known = [unit for unit in units if unit]
-    if stated and not base:
+    units = {role: column.unit or assumed or base for role, column in times.items()}
+    known = [unit for unit in units.values() if unit]
+    if "holding" in times and not base:
         _doubt_bare_times(table, start, bool(known))
     if not known:
-        return None, [1] * len(units)
+        return None, dict.fromkeys(units, 1)
     if not base and set(known) != {"s"}:
         table.fail(
             "time", None, f"it has no unit, but another column is in {known[0]}. Add --time-unit"
         )
     finest = min(known, key=seconds_in)
-    return finest, [int(seconds_in(unit or "s") / seconds_in(finest)) for unit in units]
+    return finest, {
+        role: int(seconds_in(unit or "s") / seconds_in(finest)) for role, unit in units.items()
+    }
 
 
 def _doubt_bare_times(table: Table, start: Times, others_have_units: bool) -> None:
