@@ -6,7 +6,7 @@ Usage: python benchmarks/policies.py
 import time
 
 from simulator import Scenario, compare, plan, simulate
-from simulator.assignment.policies import POLICIES
+from simulator.policies.table import POLICIES
 
 W2 = Scenario(nodes=20, load=200)
 NAMES = [*POLICIES, "guarded"]

@@ -1,18 +1,22 @@
 """What a study found, and how it is stored and shown. Nothing here runs a simulation.
 
-- `kinds`: the result types
-- `context`, `measurement`, `summarize`, `statistics`: from counters to means with intervals
-- `storage`, `folder`, `csv_tables`: writing a folder safely, and reading it back
-- `views`, `command`, `report`: the answer in words and tables, and the HTML page
+From the top down:
+
+- `summarize`, `run_tables`, `estimates`, `statistics`: from counters to means with intervals
+- `kinds`: the result types, and `load`
+- `report`, `command`: the HTML page, and the command that repeats a result
 - `plots`: pictures, as functions that take and return matplotlib axes
+- `views`: the answer in words and small tables
+- `storage`, `folder`: writing a folder safely, and reading it back
+- `record`, `csv_tables`: a result as plain data
+- `context`, `measurement`, `version`: what a run hands over, and what stamps it
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from results.kinds import Coloring, Comparison, Plan, Result, Run, Sweep
-    from results.storage import load
+    from results.kinds import Coloring, Comparison, Plan, Result, Run, Sweep, load
 
 __all__ = ["Coloring", "Comparison", "Plan", "Result", "Run", "Sweep", "load"]
 
@@ -20,6 +24,4 @@ __all__ = ["Coloring", "Comparison", "Plan", "Result", "Run", "Sweep", "load"]
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'results' has no attribute {name!r}")
-    return getattr(
-        importlib.import_module(f"results.{'storage' if name == 'load' else 'kinds'}"), name
-    )
+    return getattr(importlib.import_module("results.kinds"), name)

@@ -17,7 +17,7 @@ class Context:
     plan: ChannelPlan
     capacity: float
     unit: str
-    services: Sequence[str]
+    classes: Sequence[str]
     permanent: bool
     guarantee: str | None
     two_classes: bool  # the policy keeps small and large requests apart

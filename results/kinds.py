@@ -1,35 +1,34 @@
-"""The result types. Each is a JSON summary and some tables, which is also how it is stored."""
+"""The result types: records that users can print, save and load."""
 
 import copy
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from results.csv_tables import Table
+from results import report, storage
+from results.folder import MANIFEST, OutputFolder
+from results.record import Record
+from results.views import view_of
 from topologies.errors import InputError, MissingExtraError, quote, suggest
 
 
-class Result:
+class Result(Record):
     """What all results share. Each table in `tables` is also an attribute: `run.timeline`."""
 
     kind: ClassVar[str]
     main_table: ClassVar[str]
 
-    def __init__(self, summary: Mapping[str, Any], tables: Mapping[str, Table]) -> None:
-        self._summary = dict(summary)
-        self.tables = dict(tables)
-
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        return copy.deepcopy(self._summary)
+        return copy.deepcopy(self.facts)
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._summary["warnings"])
+        return list(self.facts["warnings"])
 
     def to_pandas(self, table: str | None = None) -> Any:
         """Return a table, by default the main one, as a `pandas.DataFrame`."""
@@ -51,36 +50,28 @@ class Result:
         force: bool = False,
     ) -> Path:
         """Write the folder that the command would. Raises `OutputError` if it holds anything."""
-        from results.folder import OutputFolder
-        from results.storage import store
-
         with OutputFolder(Path(folder), force=force) as output:
-            store(self, output, formats if plots else ())
+            self.write(output, formats if plots else ())
         return output.path
 
-    def __getattr__(self, name: str) -> Table:
-        tables: dict[str, Table] = self.__dict__.get("tables", {})
-        if name not in tables:
-            raise AttributeError(f"{type(self).__name__} has no attribute or table {name!r}")
-        return tables[name]
+    def write(self, folder: OutputFolder, formats: Sequence[str], own: Sequence[str] = ()) -> None:
+        """Store the result in an open folder; with `formats`, its pictures and page too.
 
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.tables]
+        `own` names files that are already in the folder and belong to this result.
+        """
+        storage.require_formats(formats)
+        if formats:
+            report.draw(self, folder, formats)
+        storage.store(Record(self.summary(), self.tables), folder, own)
 
     def __repr__(self) -> str:
-        from results.views import view_of
-
         return f"<{type(self).__name__}: {view_of(self).answer}>"
 
     def __str__(self) -> str:
-        from results.views import view_of
-
         return view_of(self).as_text()
 
     def _repr_html_(self) -> str:
-        from results.report import fragment
-
-        return fragment(self)
+        return report.fragment(self)
 
 
 class Run(Result):
@@ -106,7 +97,7 @@ class Sweep(Result):
     @property
     def failed(self) -> list[dict[str, Any]]:
         """The points that gave no result, each with its `values` and its `error`."""
-        return copy.deepcopy(list(self._summary["failed"]))
+        return copy.deepcopy(list(self.facts["failed"]))
 
 
 class Plan(Result):
@@ -117,12 +108,12 @@ class Plan(Result):
 
     @property
     def channels(self) -> int:
-        return int(self._summary["channels"])
+        return int(self.facts["channels"])
 
     @property
     def load(self) -> float | None:
         """In Erlangs; None for a trace and for permanent connections."""
-        load: float | None = self._summary["load"]
+        load: float | None = self.facts["load"]
         return load
 
 
@@ -143,16 +134,35 @@ class Coloring(Result):
 
     @property
     def colors(self) -> int:
-        return int(self._summary["colors"])
+        return int(self.facts["colors"])
 
     @property
     def lower_bound(self) -> int:
-        return int(self._summary["lower_bound"])
+        return int(self.facts["lower_bound"])
 
     @property
     def optimal(self) -> bool:
         """True only when it is proved that no assignment has fewer colors."""
-        return bool(self._summary["optimal"])
+        return bool(self.facts["optimal"])
 
 
 KINDS = {kind.kind: kind for kind in (Run, Comparison, Sweep, Plan, Coloring)}
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Return the result that is stored in a folder. Raises `InputError` when there is none."""
+    path = Path(folder)
+    with storage.reading(path.parent if path.name == storage.SUMMARY else path) as record:
+        result = KINDS[record.facts["kind"]](record.facts, record.tables)
+        str(result)  # reads every key that a page or a notebook will
+    return result
+
+
+def redraw(path: Path, formats: Sequence[str]) -> Result:
+    """Draw the pictures and the page of a stored result again. Its data is not touched."""
+    storage.require_formats(formats)
+    result = load(path)
+    with OutputFolder(path, marker=MANIFEST) as folder:
+        report.draw(result, folder, formats)
+        storage.add_staged(folder)
+    return result

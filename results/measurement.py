@@ -36,7 +36,7 @@ class Measurement:
     pooled: NDArray[Any]  # of TOTAL: the batches of all, while there are few replications
     by_pair: Floats  # [first x nodes + last]: tallies
     by_bandwidth: Floats  # [class]: tallies
-    by_service: Floats  # [service]: tallies
+    by_class: Floats  # [service class]: tallies
     class_edges: Floats
     areas: Floats  # [channel, link]: carried bandwidth x time
     # The rest is of the first replication alone.
@@ -57,7 +57,7 @@ class Measurement:
             pooled=np.concatenate([self.pooled, other.pooled])[: BATCHES**2],
             by_pair=self.by_pair + other.by_pair,
             by_bandwidth=self.by_bandwidth + other.by_bandwidth,
-            by_service=self.by_service + other.by_service,
+            by_class=self.by_class + other.by_class,
             areas=areas,
         )
 

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from results.command import repeat_command
 from results.folder import OutputFolder
-from results.kinds import Result
+from results.record import Record
 from results.views import view_of
 
 
-def _template(name: str) -> jinja2.Template:
+def _template(name: str) -> Any:
+    import jinja2
+
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -25,14 +25,16 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def fragment(result: Result) -> str:
+def fragment(result: Record) -> str:
     """Return the answer and the main tables as HTML, for a notebook."""
-    return _template("notebook.html").render(view=view_of(result), warnings=result.warnings)
+    return str(
+        _template("notebook.html").render(view=view_of(result), warnings=result.facts["warnings"])
+    )
 
 
-def draw(result: Result, folder: OutputFolder, formats: Sequence[str]) -> None:
+def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
     """Stage each picture in each format, and `report.html`."""
-    from results.plots.gallery import pictures_of
+    from results.plots.gallery import pictures_of  # loads matplotlib
 
     pictures = []
     with warnings.catch_warnings(record=True) as caught:
@@ -47,10 +49,10 @@ def draw(result: Result, folder: OutputFolder, formats: Sequence[str]) -> None:
             "warning: the pictures' font lacks some letters of the names. "
             "Set font.family in matplotlibrc"
         )
-    summary = result._summary
+    summary = result.facts
     page = _template("report.html").render(
         view=view_of(result),
-        warnings=result.warnings,
+        warnings=result.facts["warnings"],
         pictures=pictures,
         scenario=_settings(summary.get("scenario", {}) | summary.get("options", {})),
         command=repeat_command(summary),

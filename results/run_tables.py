@@ -23,7 +23,7 @@ def build(estimates: Estimates) -> dict[str, Table]:
         "bandwidths": bandwidths(estimates),
         "connections": connections(estimates),
     }
-    if estimates.context.services:
+    if estimates.context.classes:
         tables["classes"] = classes(estimates)
     if len(estimates.measurement.totals) > 1:
         tables["replications"] = replications(estimates)
@@ -171,8 +171,8 @@ def bandwidths(estimates: Estimates) -> Table:
 
 
 def classes(estimates: Estimates) -> Table:
-    names = np.array(estimates.context.services, dtype=object)
-    tallies = estimates.measurement.by_service[: len(names)]
+    names = np.array(estimates.context.classes, dtype=object)
+    tallies = estimates.measurement.by_class[: len(names)]
     return make_table({"class": names} | _blocking_columns(estimates, tallies))
 
 

@@ -1,17 +1,17 @@
-"""Storing a result in a folder, and loading it again."""
+"""Storing a record in a folder, and reading it back."""
 
+import contextlib
 import csv
 import hashlib
 import json
-import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from results.csv_tables import column_kinds, read_table, write_table
 from results.folder import MANIFEST, OutputFolder
-from results.kinds import KINDS, Result
+from results.record import Record
 from results.version import FORMAT, VERSION
 from topologies.errors import InputError, OutputError, quote, suggest
 
@@ -57,32 +57,22 @@ def require_readable(stored: Any, path: Path) -> None:
         )
 
 
-def store(
-    result: Result, folder: OutputFolder, formats: Sequence[str], own: Sequence[str] = ()
-) -> None:
-    """Write the summary, the tables and the inputs; with `formats`, the pictures and the page.
-
-    `own` names files that are already in the folder and belong to this result.
-    """
-    require_formats(formats)
-    summary = result.summary()
+def store(record: Record, folder: OutputFolder, own: Sequence[str] = ()) -> None:
+    """Write the summary, the tables and the inputs, and publish all that the folder has staged."""
+    summary = record.facts
     folder.stage(SUMMARY).write_text(to_json(summary), encoding="utf-8")
-    for name, table in result.tables.items():
+    for name, table in record.tables.items():
         write_table(folder.stage(f"{name}.csv"), table)
     inputs = summary.get("inputs", {})
     for path, digest in inputs.items():
         if Path(path).is_file() and file_digest(Path(path)) == digest:
             shutil.copyfile(path, folder.stage(copy_name(path, digest)))
-    if formats:
-        from results.report import draw
-
-        draw(result, folder, formats)
     tables = {
-        name: {"columns": column_kinds(t), "rows": len(t)} for name, t in result.tables.items()
+        name: {"columns": column_kinds(t), "rows": len(t)} for name, t in record.tables.items()
     }
     manifest = {
         "format": FORMAT,
-        "kind": result.kind,
+        "kind": summary["kind"],
         "tables": tables,
         "files": [*folder.staged(), *own],
     }
@@ -99,10 +89,9 @@ def store(
     folder.publish()
 
 
-def load(folder: str | os.PathLike[str]) -> Result:
-    """Return the result that is stored in a folder. Raises `InputError` when there is none."""
-    path = Path(folder)
-    path = path.parent if path.name == SUMMARY else path
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[Record]:
+    """Yield the record in a folder. What it lacks, in the block too, raises `InputError`."""
     if not (path / MANIFEST).is_file():
         unfinished = (path / "points").is_dir()
         fix = (
@@ -119,25 +108,16 @@ def load(folder: str | os.PathLike[str]) -> Result:
             if len(tables[name]) != shape["rows"]:
                 raise ValueError(f"{name}.csv should have {shape['rows']} rows")
         summary.pop("assignment", None)
-        result = KINDS[manifest["kind"]](summary, tables)
-        str(result)  # reads every key that a page or a notebook will
+        yield Record(summary, tables)
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
         raise InputError(f"the result in {path} is damaged or was edited: {error}") from error
-    return result
 
 
-def redraw(path: Path, formats: Sequence[str]) -> Result:
-    """Draw the pictures and the page of a stored result again. Its data is not touched."""
-    from results.report import draw
-
-    require_formats(formats)
-    result = load(path)
-    with OutputFolder(path, marker=MANIFEST) as folder:
-        draw(result, folder, formats)
-        manifest = json.loads((path / MANIFEST).read_bytes())
-        manifest["files"] = sorted({*manifest["files"], *folder.staged()})
-        folder.stage(MANIFEST).write_text(to_json(manifest), encoding="utf-8")
-        folder.publish()
-    return result
+def add_staged(folder: OutputFolder) -> None:
+    """Publish the staged files as part of the result that the folder holds."""
+    manifest = json.loads((folder.path / MANIFEST).read_bytes())
+    manifest["files"] = sorted({*manifest["files"], *folder.staged()})
+    folder.stage(MANIFEST).write_text(to_json(manifest), encoding="utf-8")
+    folder.publish()

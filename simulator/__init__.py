@@ -2,10 +2,14 @@
 
 - `cli`: flags in, tables out
 - `studies`: replications, comparisons, sweeps and capacity planning
-- `inputs`: the scenario, and every reader of users' files
+- `scenario`: the scenario, its file, and the setup that it resolves to
+- `formats`: one reader for each thing that users bring
+- `tables`: the tolerant table reader
 - `engine`: the SimPy process, the compiled event loop and the counters
 - `coloring`: intervals with no clock, online and offline
-- `assignment`: channel state and the policies
+- `policies`: the algorithms that choose a channel
+- `channels`: what is free where
+- `compiled`: Numba's cache and the LLVM intrinsics
 
 Each imports only from those below it. Names load on first use, so that `--help` is quick.
 """
@@ -18,12 +22,12 @@ from results.version import VERSION
 if TYPE_CHECKING:
     from simulator.coloring.incremental import OnlineColoring
     from simulator.engine.custom import Channels, Request
-    from simulator.engine.simulation import Simulation
-    from simulator.inputs.scenario import Scenario
+    from simulator.scenario.scenario import Scenario
     from simulator.studies.colorings import color
     from simulator.studies.comparison import compare
     from simulator.studies.planning import plan
     from simulator.studies.runs import simulate
+    from simulator.studies.simulation import Simulation
     from simulator.studies.sweeps import sweep
     from topologies.errors import InputError, OutputError, PolicyError, WdmlineError
 
@@ -49,8 +53,8 @@ _HOMES = {
     "Channels": "simulator.engine.custom",
     "OnlineColoring": "simulator.coloring.incremental",
     "Request": "simulator.engine.custom",
-    "Scenario": "simulator.inputs.scenario",
-    "Simulation": "simulator.engine.simulation",
+    "Scenario": "simulator.scenario.scenario",
+    "Simulation": "simulator.studies.simulation",
     "color": "simulator.studies.colorings",
     "compare": "simulator.studies.comparison",
     "plan": "simulator.studies.planning",

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from simulator import Scenario, simulate
-from simulator.inputs.declaration import Values
-from simulator.inputs.fields import flag
+from simulator.scenario.declaration import Values
+from simulator.scenario.fields import flag
 from tests.support.traces import ROOT, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -3,8 +3,8 @@
 - `arrivals`, `varying`: when requests come, at a steady or a changing rate
 - `distributions`, `mixes`: holding times and bandwidths
 - `pairs`: end points
-- `spec`, `quantities`: the text form of the models, and of numbers with units
-- `grid`, `clock`: bandwidths and times as integers
+- `model`, `spec`, `quantities`: what models share; their text form, and that of numbers with units
+- `scale`, `clock`: bandwidths and times as integers
 - `traffic`, `generated`, `trace`: blocks of requests, drawn from models or replayed
 - `worst_cases`: inputs that defeat online policies
 """

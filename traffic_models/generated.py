@@ -14,17 +14,17 @@ from topologies.line import Line
 from traffic_models.arrivals import Arrivals
 from traffic_models.clock import Clock
 from traffic_models.distributions import Distribution, Exponential, Fixed, Forever
-from traffic_models.grid import DRAWN_STEPS, Grid
 from traffic_models.model import Floats, draw_index
 from traffic_models.pairs import Pairs, PairSampler
 from traffic_models.quantities import Capacity
+from traffic_models.scale import DRAWN_STEPS, Scale
 from traffic_models.traffic import Block, Stream, Traffic, class_edges
 
 LONGEST_MEMORY = 100  # in mean holding times
 
 
 @dataclass(frozen=True)
-class Service:
+class TrafficClass:
     """One class of requests. A scenario without classes has one, with no name."""
 
     name: str
@@ -39,35 +39,35 @@ class Service:
 
 
 class GeneratedTraffic(Traffic):
-    """One arrival process, whose requests fall to the services in proportion to their rates."""
+    """One arrival process, whose requests fall to the classes in proportion to their rates."""
 
     def __init__(
-        self, line: Line, capacity: Capacity, arrivals: Arrivals, services: Sequence[Service]
+        self, line: Line, capacity: Capacity, arrivals: Arrivals, classes: Sequence[TrafficClass]
     ) -> None:
         self.arrivals = arrivals
-        self.mix = tuple(services)
-        self.services = [service.name for service in services if service.name]
-        self.rate = math.fsum(service.rate for service in services)
-        self.load = math.fsum(service.load for service in services)
-        self.permanent = all(isinstance(service.holding, Forever) for service in services)
+        self.mix = tuple(classes)
+        self.classes = [kind.name for kind in classes if kind.name]
+        self.rate = math.fsum(kind.rate for kind in classes)
+        self.load = math.fsum(kind.load for kind in classes)
+        self.permanent = all(isinstance(kind.holding, Forever) for kind in classes)
         self._capacity = capacity
-        self._pairs = [PairSampler(service.pairs, line) for service in services]
+        self._pairs = [PairSampler(kind.pairs, line) for kind in classes]
 
-        shortest = min(1 / self.rate, *(service.holding.expected() for service in services))
+        shortest = min(1 / self.rate, *(kind.holding.expected() for kind in classes))
         self.clock = Clock.resolving(shortest)
 
-        atoms = [np.asarray(service.bandwidth.atoms(), dtype=np.float64) for service in services]
+        atoms = [np.asarray(kind.bandwidth.atoms(), dtype=np.float64) for kind in classes]
         discrete = all(len(values) for values in atoms)
         known = np.concatenate(atoms)
-        tops = [service.bandwidth.largest() or capacity.value for service in services]
+        tops = [kind.bandwidth.largest() or capacity.value for kind in classes]
         step = [] if discrete else [capacity.value / DRAWN_STEPS, *tops]
-        self.grid = Grid.fitting(capacity.value, np.append(known, step))
-        self.class_edges = class_edges(self.grid, self.grid.to_units(known) if discrete else [])
+        self.scale = Scale.fitting(capacity.value, np.append(known, step))
+        self.class_edges = class_edges(self.scale, self.scale.to_units(known) if discrete else [])
 
     @property
     def density(self) -> float:
         """The channels that an average live connection fills on the busiest link."""
-        weights = [service.rate if self.permanent else service.load for service in self.mix]
+        weights = [kind.rate if self.permanent else kind.load for kind in self.mix]
         filled = [
             s.bandwidth.expected() * p.crossing for s, p in zip(self.mix, self._pairs, strict=True)
         ]
@@ -76,7 +76,7 @@ class GeneratedTraffic(Traffic):
     @cached_property
     def memory(self) -> float:
         """About how long the line remembers its state; it sets the warm-up and the batches."""
-        return max(self.arrivals.memory(), *(_memory(service.holding) for service in self.mix))
+        return max(self.arrivals.memory(), *(_memory(kind.holding) for kind in self.mix))
 
     @property
     def heavy_tailed(self) -> bool:
@@ -88,48 +88,48 @@ class GeneratedTraffic(Traffic):
             {stream: stream.generator(seed, replication, position) for stream in Stream}
             for position in range(len(self.mix))
         ]
-        shares = np.cumsum([service.rate for service in self.mix])
+        shares = np.cumsum([kind.rate for kind in self.mix])
         first = streams[0]
         for ticks in self.arrivals.ticks(first[Stream.ARRIVALS], self.rate, self.clock.resolution):
             size = len(ticks)
             if len(self.mix) == 1:
                 yield Block(ticks, *self._draw(0, first, size), np.zeros(size, np.int32))
                 continue
-            service = draw_index(first[Stream.SERVICE], shares, size).astype(np.int32)
+            kind = draw_index(first[Stream.CLASS], shares, size).astype(np.int32)
             hold, (source, target, need) = np.empty_like(ticks), np.empty((3, size), np.int32)
             for position, own in enumerate(streams):
-                if len(rows := np.flatnonzero(service == position)):
+                if len(rows := np.flatnonzero(kind == position)):
                     hold[rows], source[rows], target[rows], need[rows] = self._draw(
                         position, own, len(rows)
                     )
-            yield Block(ticks, hold, source, target, need, service)
+            yield Block(ticks, hold, source, target, need, kind)
 
     def _draw(
         self, position: int, streams: dict[Stream, Generator], size: int
     ) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
-        service = self.mix[position]
-        holding = _sample(service.holding, streams[Stream.HOLDING], size)
+        kind = self.mix[position]
+        holding = _sample(kind.holding, streams[Stream.HOLDING], size)
         if not holding.min() >= 0:
-            raise InputError(f"{service.holding.spec()} gave a negative holding time, or NaN")
+            raise InputError(f"{kind.holding.spec()} gave a negative holding time, or NaN")
         source, target = self._pairs[position].sample(streams[Stream.PAIRS], size)
-        need = self._needs(service.bandwidth, streams[Stream.BANDWIDTH], size)
+        need = self._needs(kind.bandwidth, streams[Stream.BANDWIDTH], size)
         return self.clock.holds(holding), source, target, need
 
     def _needs(self, model: Distribution, rng: Generator, size: int) -> NDArray[np.int32]:
         if isinstance(model, Fixed):
-            return np.full(size, self.grid.to_units(model.value))
+            return np.full(size, self.scale.to_units(model.value))
         values = _sample(model, rng, size)
         self._capacity.require_fits(values.min())
         self._capacity.require_fits(values.max())
         if len(model.atoms()):
-            return self.grid.to_units(values)
+            return self.scale.to_units(values)
         # Whole millionths of a channel are short in a log, and read back exactly.
-        steps = np.ceil(values * (DRAWN_STEPS / self.grid.capacity) - 1e-7).clip(1)
-        top = model.largest() or self.grid.capacity
-        drawn = np.minimum(steps * (self.grid.capacity / DRAWN_STEPS), top)
+        steps = np.ceil(values * (DRAWN_STEPS / self.scale.capacity) - 1e-7).clip(1)
+        top = model.largest() or self.scale.capacity
+        drawn = np.minimum(steps * (self.scale.capacity / DRAWN_STEPS), top)
         if not model.name:  # the user's own model may mean exactly a third
-            drawn = np.where(self.grid.has(values), values, drawn)
-        return self.grid.to_units(drawn)
+            drawn = np.where(self.scale.has(values), values, drawn)
+        return self.scale.to_units(drawn)
 
 
 def _sample(model: Distribution, rng: Generator, size: int) -> Floats:

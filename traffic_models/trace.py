@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from traffic_models.clock import FOREVER, Clock
-from traffic_models.grid import Grid
+from traffic_models.scale import Scale
 from traffic_models.traffic import Block, Traffic, class_edges
 
 
@@ -13,9 +13,9 @@ class Trace(Traffic):
     def __init__(
         self,
         requests: Block,
-        grid: Grid,
+        scale: Scale,
         clock: Clock,
-        services: Sequence[str] = (),
+        classes: Sequence[str] = (),
         time_unit: str | None = None,
         start: str | None = None,
     ) -> None:
@@ -23,13 +23,13 @@ class Trace(Traffic):
             order = requests.tick.argsort(kind="stable")
             requests = Block._make(column[order] for column in requests)
         self.requests = requests
-        self.grid = grid
+        self.scale = scale
         self.clock = clock
-        self.services = services
+        self.classes = classes
         self.time_unit = time_unit
         self.start = start  # the date and time of tick 0, when the file gave dates
         self.permanent = bool(requests.hold.min() == FOREVER)
-        self.class_edges = class_edges(grid, requests.need)
+        self.class_edges = class_edges(scale, requests.need)
 
     def blocks(self, seed: int, replication: int) -> Iterator[Block]:
         yield self.requests

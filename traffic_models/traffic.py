@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from traffic_models.clock import Clock
-from traffic_models.grid import Grid
+from traffic_models.scale import Scale
 
 MOST_BANDWIDTH_CLASSES = 16
 
@@ -21,8 +21,8 @@ class Block(NamedTuple):
     hold: NDArray[np.int64]  # in ticks, or FOREVER
     source: NDArray[np.int32]
     target: NDArray[np.int32]
-    need: NDArray[np.int32]  # the bandwidth, in units of the grid
-    service: NDArray[np.int32]  # the position of the service class
+    need: NDArray[np.int32]  # the bandwidth, in units of the scale
+    traffic_class: NDArray[np.int32]  # the position of the service class
 
 
 class Stream(IntEnum):
@@ -33,10 +33,10 @@ class Stream(IntEnum):
     PAIRS = 2
     BANDWIDTH = 3
     POLICY = 4
-    SERVICE = 5
+    CLASS = 5
 
-    def generator(self, seed: int, replication: int, service: int = 0) -> np.random.Generator:
-        sequence = np.random.SeedSequence(seed, spawn_key=(replication, int(self), service))
+    def generator(self, seed: int, replication: int, traffic_class: int = 0) -> np.random.Generator:
+        sequence = np.random.SeedSequence(seed, spawn_key=(replication, int(self), traffic_class))
         return np.random.Generator(np.random.PCG64(sequence))
 
     @classmethod
@@ -48,10 +48,10 @@ class Stream(IntEnum):
 class Traffic(ABC):
     """A source of requests, with the scales that turn its integers into the user's units."""
 
-    grid: Grid
+    scale: Scale
     clock: Clock
     permanent: bool  # nothing ever departs
-    services: Sequence[str]  # the names of the service classes, if there are any
+    classes: Sequence[str]  # the names of the service classes, if there are any
     class_edges: NDArray[np.int32]  # the highest need of each bandwidth class
 
     @abstractmethod
@@ -59,12 +59,12 @@ class Traffic(ABC):
         """Yield the requests, in blocks that are never empty."""
 
 
-def class_edges(grid: Grid, needs: ArrayLike) -> NDArray[np.int32]:
+def class_edges(scale: Scale, needs: ArrayLike) -> NDArray[np.int32]:
     """Return a bandwidth class for each of a few distinct `needs`, else four equal ones."""
     needs = np.asarray(needs)
     distinct = np.unique(needs[:1000])  # often enough to tell that there are many
     if len(distinct) <= MOST_BANDWIDTH_CLASSES:
         distinct = np.unique(needs)
     if not 0 < len(distinct) <= MOST_BANDWIDTH_CLASSES:
-        distinct = np.arange(1, 5) * (grid.units // 4)
-    return np.union1d(distinct, [grid.units]).astype(np.int32)
+        distinct = np.arange(1, 5) * (scale.units // 4)
+    return np.union1d(distinct, [scale.units]).astype(np.int32)

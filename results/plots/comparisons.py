@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from results.kinds import Result
 from results.plots import style
 from results.plots.estimates import METRIC_LABELS
+from results.record import Record
 
 
-def plot_comparison(comparison: Result, ax: Axes | None = None) -> Axes:
+def plot_comparison(comparison: Record, ax: Axes | None = None) -> Axes:
     """Channels used over time by each policy, overlaid."""
-    summary, timeline = comparison._summary, comparison.timeline
+    summary, timeline = comparison.facts, comparison.timeline
     ax = style.prepared(ax, "Channels in use on identical traffic")
     for index, name in enumerate(summary["policies"]):
         own = timeline[timeline["policy"] == name]
@@ -25,9 +25,9 @@ def plot_comparison(comparison: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_policies(comparison: Result, ax: Axes | None = None) -> Axes:
+def plot_policies(comparison: Record, ax: Axes | None = None) -> Axes:
     """Each policy's blocking, or its channels when they are unlimited, with 95% intervals."""
-    summary, table = comparison._summary, comparison.tables["compare"]
+    summary, table = comparison.facts, comparison.tables["compare"]
     limited, permanent = bool(summary["line"]["channels"]), summary["traffic"]["permanent"]
     metric = "blocking" if limited else "channels_used"
     level = "final" if permanent and not limited else "mean"

@@ -7,10 +7,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from results import plots
-from results.kinds import Result
 from results.plots import style
 from results.plots.rectangles import MOST_CHANNELS
 from results.plots.sweeps import numeric_keys
+from results.record import Record
 from results.views.sweeps import sweep_metric
 
 Entry = tuple[str, str, Callable[..., Any]]
@@ -18,9 +18,9 @@ Entry = tuple[str, str, Callable[..., Any]]
 _STACKED = "as high as its bandwidth, and steps where it rests on others."
 
 
-def pictures_of(result: Result) -> Iterator[tuple[str, str, Figure]]:
+def pictures_of(result: Record) -> Iterator[tuple[str, str, Figure]]:
     """Yield each picture's name, caption and figure. No window system is involved."""
-    for name, caption, plot in _ENTRIES[result.kind](result):
+    for name, caption, plot in _ENTRIES[result.facts["kind"]](result):
         width, height = style.SIZE
         if name in ("connections", "assignment"):
             rows = result.tables[name]["channel" if name == "connections" else "color"].max(
@@ -32,7 +32,7 @@ def pictures_of(result: Result) -> Iterator[tuple[str, str, Figure]]:
         yield name, caption, figure
 
 
-def _run(result: Result) -> Iterator[Entry]:
+def _run(result: Record) -> Iterator[Entry]:
     first = " Of the first replication." * ("replications" in result.tables)
     yield (
         "channels",
@@ -52,13 +52,13 @@ def _run(result: Result) -> Iterator[Entry]:
     )
 
 
-def _comparison(_: Result) -> Iterator[Entry]:
+def _comparison(_: Record) -> Iterator[Entry]:
     yield "policies", "Every policy was offered the same requests.", plots.plot_policies
     yield "channels", "Channels in use over time.", plots.plot_comparison
 
 
-def _sweep(result: Result) -> Iterator[Entry]:
-    main = sweep_metric(result._summary)[0]
+def _sweep(result: Record) -> Iterator[Entry]:
+    main = sweep_metric(result.facts)[0]
     for metric in dict.fromkeys([main, "channels_used", "utilization"]):
         caption = (
             f"{metric.replace('_', ' ').capitalize()}, with 95% intervals where the runs have them."
@@ -72,10 +72,10 @@ def _sweep(result: Result) -> Iterator[Entry]:
         )
 
 
-def _plan(result: Result) -> Iterator[Entry]:
+def _plan(result: Record) -> Iterator[Entry]:
     if "years" in result.tables:
         yield "growth", "The channels needed in each year. Year 0 is today.", plots.plot_growth
-    if result._summary["options"]["target_blocking"] is not None:
+    if result.facts["options"]["target_blocking"] is not None:
         yield (
             "search",
             "The candidates tried for today's traffic, all on one seed.",
@@ -89,7 +89,7 @@ def _plan(result: Result) -> Iterator[Entry]:
         )
 
 
-def _coloring(_: Result) -> Iterator[Entry]:
+def _coloring(_: Record) -> Iterator[Entry]:
     yield "assignment", f"Each interval is {_STACKED}", plots.plot_coloring
 
 

@@ -3,15 +3,15 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from results.kinds import Result
 from results.plots import style
 from results.plots.estimates import KEY_LABELS, METRIC_LABELS, draw_estimates, use_log_axis
+from results.record import Record
 from results.views.view import exact, plural
 
 
-def plot_search(plan: Result, ax: Axes | None = None) -> Axes:
+def plot_search(plan: Record, ax: Axes | None = None) -> Axes:
     """The blocking of each candidate that was tried for year 0, against the target."""
-    summary, table = plan._summary, plan.candidates
+    summary, table = plan.facts, plan.candidates
     table, key = table[table["year"] == 0], summary["options"]["find"]
     table, target = table[table[key].argsort()], summary["options"]["target_blocking"]
     ax = style.prepared(
@@ -42,9 +42,9 @@ def plot_search(plan: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_growth(plan: Result, ax: Axes | None = None) -> Axes:
+def plot_growth(plan: Record, ax: Axes | None = None) -> Axes:
     """The channels needed in each year, against those installed."""
-    summary, years = plan._summary, plan.years
+    summary, years = plan.facts, plan.years
     ax = style.prepared(
         ax, f"Channels needed at {100 * summary['options']['growth']:g}% growth a year"
     )
@@ -69,9 +69,9 @@ def plot_growth(plan: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_needed(plan: Result, ax: Axes | None = None) -> Axes:
+def plot_needed(plan: Record, ax: Axes | None = None) -> Axes:
     """For permanent connections: the share of replications that a number of channels carries."""
-    table, spread = plan.needed[plan.needed["year"] == 0], plan._summary["distribution"]
+    table, spread = plan.needed[plan.needed["year"] == 0], plan.facts["distribution"]
     ax = style.prepared(ax, f"Channels needed in {plural(spread['replications'], 'replication')}")
     shares = 100 * np.append(0, table["replications"].cumsum()) / spread["replications"]
     ax.step(

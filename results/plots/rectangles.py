@@ -8,17 +8,17 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from results.kinds import Result
 from results.plots import style
+from results.record import Record
 
 MOST_CHANNELS = 120
 _MOST_RECTANGLES = 3000
 _FILL = 0.86  # of a channel's row; the rest sets it off from the next
 
 
-def plot_connections(run: Result, ax: Axes | None = None) -> Axes:
+def plot_connections(run: Record, ax: Axes | None = None) -> Axes:
     """The connections on each channel: at the end of a generated run, or at a trace's peak."""
-    summary, table = run._summary, run.connections
+    summary, table = run.facts, run.connections
     position = {name: node for node, name in enumerate(summary["line"]["nodes"])}
     first, last = (
         np.array([position[name] for name in table[end]]) for end in ("source", "target")
@@ -35,9 +35,9 @@ def plot_connections(run: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_coloring(coloring: Result, ax: Axes | None = None) -> Axes:
+def plot_coloring(coloring: Record, ax: Axes | None = None) -> Axes:
     """The intervals of each color. Of very many, the leftmost are drawn."""
-    summary, table = coloring._summary, coloring.tables["assignment"]
+    summary, table = coloring.facts, coloring.tables["assignment"]
     shown = np.flatnonzero(table["color"] <= MOST_CHANNELS)
     shown = shown[np.argsort(table["start"][shown], kind="stable")[:_MOST_RECTANGLES]]
     title = f"{summary['options']['policy']}: {summary['colors']:,} colors"

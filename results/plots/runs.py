@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from results.kinds import Result
 from results.plots import style
+from results.record import Record
 
 
-def plot_channels(run: Result, ax: Axes | None = None) -> Axes:
+def plot_channels(run: Record, ax: Axes | None = None) -> Axes:
     """Channels used over time against the lower bound, with the two classes of adamy-erlebach."""
-    summary, timeline = run._summary, run.timeline
+    summary, timeline = run.facts, run.timeline
     ax = style.prepared(ax, f"Channels in use: {style.plain(summary['scenario']['policy'])}")
     style.steps(
         ax, timeline, "channels_used", "channels used", peaks=True, color=style.BLUE, linewidth=2.2
@@ -50,9 +50,9 @@ def plot_channels(run: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_utilization(run: Result, ax: Axes | None = None) -> Axes:
+def plot_utilization(run: Record, ax: Axes | None = None) -> Axes:
     """Mean utilization of each channel on each link, as a heat map."""
-    summary, cells = run._summary, run.link_channels
+    summary, cells = run.facts, run.link_channels
     ax = style.prepared(ax, "Utilization by link and channel", grid=False)
     links = len(summary["line"]["nodes"]) - 1
     edges = np.append(0, cells["last_channel"][::links]) + 0.5
@@ -67,9 +67,9 @@ def plot_utilization(run: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_link_load(run: Result, ax: Axes | None = None) -> Axes:
+def plot_link_load(run: Record, ax: Axes | None = None) -> Axes:
     """The bandwidth that each link carries over time: lines for a few links, else a heat map."""
-    summary, table = run._summary, run.link_load
+    summary, table = run.facts, run.link_load
     names, spans = summary["line"]["nodes"], summary["line"]["spans_km"]
     links = len(names) - 1
     ax = style.prepared(ax, "Link load over time", grid=links <= 7)

@@ -5,9 +5,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from results.kinds import Result
 from results.plots import style
 from results.plots.estimates import KEY_LABELS, METRIC_LABELS, draw_estimates, use_log_axis
+from results.record import Record
 from results.views.sweeps import sweep_metric
 from results.views.view import exact
 from topologies.errors import InputError, quote, suggest
@@ -15,10 +15,10 @@ from topologies.errors import InputError, quote, suggest
 _MOST_LINES = 14
 
 
-def numeric_keys(sweep: Result) -> list[str]:
+def numeric_keys(sweep: Record) -> list[str]:
     """Return the varied keys that have several values, all of them numbers."""
     table = sweep.tables["sweep"]
-    keys = sweep._summary["options"]["vary"]
+    keys = sweep.facts["options"]["vary"]
     return [
         k
         for k in keys
@@ -26,20 +26,20 @@ def numeric_keys(sweep: Result) -> list[str]:
     ]
 
 
-def _column(sweep: Result, metric: str | None) -> tuple[str, str]:
-    usual, _, _ = sweep_metric(sweep._summary)
+def _column(sweep: Record, metric: str | None) -> tuple[str, str]:
+    usual, _, _ = sweep_metric(sweep.facts)
     if metric and metric not in METRIC_LABELS:
         raise InputError(f"unknown metric {quote(metric)}. {suggest(metric, METRIC_LABELS)}")
     metric = metric or usual
-    permanent = all(point["traffic"]["permanent"] for point in sweep._summary["points"])
+    permanent = all(point["traffic"]["permanent"] for point in sweep.facts["points"])
     return metric, "final" if permanent and metric in ("channels_used", "lower_bound") else "mean"
 
 
 def plot_sweep(
-    sweep: Result, ax: Axes | None = None, *, metric: str | None = None, x: str | None = None
+    sweep: Record, ax: Axes | None = None, *, metric: str | None = None, x: str | None = None
 ) -> Axes:
     """A metric against the varied key `x`, with 95% bands: a line for each value of the rest."""
-    table, keys = sweep.tables["sweep"], list(sweep._summary["options"]["vary"])
+    table, keys = sweep.tables["sweep"], list(sweep.facts["options"]["vary"])
     metric, level = _column(sweep, metric)
     x = x or max(numeric_keys(sweep) or keys, key=lambda key: len(set(table[key])))
     if x not in keys:
@@ -95,15 +95,13 @@ def plot_sweep(
     return ax
 
 
-def plot_sweep_map(sweep: Result, ax: Axes | None = None, *, metric: str | None = None) -> Axes:
+def plot_sweep_map(sweep: Record, ax: Axes | None = None, *, metric: str | None = None) -> Axes:
     """A metric over the first two numeric keys as a heat map, at the first value of any others."""
     table, numeric = sweep.tables["sweep"], numeric_keys(sweep)
     if len(numeric) < 2:
         raise InputError("a heat map needs two varied keys with numbers as their values")
     metric, level = _column(sweep, metric)
-    fixed = {
-        key: table[key][0] for key in sweep._summary["options"]["vary"] if key not in numeric[:2]
-    }
+    fixed = {key: table[key][0] for key in sweep.facts["options"]["vary"] if key not in numeric[:2]}
     for key, value in fixed.items():
         table = table[[exact(cell) == exact(value) for cell in table[key]]]
     at = "".join(

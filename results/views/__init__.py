@@ -4,7 +4,7 @@
 - `runs`, `comparisons`, `sweeps`, `plans`, `colorings`: one builder for each kind of result
 """
 
-from results.kinds import Result
+from results.record import Record
 from results.views import colorings, comparisons, plans, runs, sweeps
 from results.views.view import View
 
@@ -17,5 +17,5 @@ _BUILDERS = {
 }
 
 
-def view_of(result: Result) -> View:
-    return _BUILDERS[result.kind](result._summary, result.tables)
+def view_of(result: Record) -> View:
+    return _BUILDERS[result.facts["kind"]](result.facts, result.tables)

@@ -1,7 +1,10 @@
 """The `wdmline` command: flags in, tables out.
 
 - `entry`: start-up, Ctrl-C and exit codes
-- `commands`: one function for each command
-- `flags`: the scenario's fields, and the options of the output, as flags
+- `app`: the table of commands
+- `run`, `compare`, `sweep`, `plan`, `color`, `report`: one file for each
+- `flags`, `common`: the scenario's fields and the output's options as flags; what commands share
 - `console`: all that is printed
+
+A command imports its study when it runs, so that `--help` loads neither NumPy nor Numba.
 """

@@ -14,7 +14,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in this thread, and return its exit code."""
-    from simulator.cli.commands import app
+    from simulator.cli.app import app
     from topologies.errors import WdmlineError
 
     try:

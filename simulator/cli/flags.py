@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from simulator.inputs.declaration import Values
-from simulator.inputs.fields import flag
+from simulator.scenario.declaration import Values
+from simulator.scenario.fields import flag
 
 Command = Callable[..., None]
 

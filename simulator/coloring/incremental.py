@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.policies import find_policy
-from simulator.assignment.state import THIN, State, padded, require_memory
+from simulator.channels.state import THIN, State, padded, require_memory
 from simulator.coloring.intervals import why_empty
 from simulator.coloring.online import empty_state, grown, painter_for, require_short_enough
+from simulator.policies.table import find_policy
+from topologies import limits
 from topologies.errors import InputError
-from traffic_models.grid import Grid
 from traffic_models.quantities import Capacity
+from traffic_models.scale import Scale
+from traffic_models.traffic import Stream
 
 
 class OnlineColoring:
@@ -31,11 +33,12 @@ class OnlineColoring:
     ) -> None:
         self._policy, self._closed = find_policy(policy), closed
         self._capacity = Capacity.parse(capacity)
-        self._grid = Grid.fitting(self._capacity.value)
-        self._exact: set[float] | None = set()  # the bandwidths so far, while all lie on the grid
+        self._scale = Scale.fitting(self._capacity.value)
+        self._exact: set[float] | None = set()  # the bandwidths so far, while all lie on the scale
         # Each stretch between neighboring end points has a row of the store, in no special order.
         # The policy is shown only the rows that it needs, so adding a point moves nothing.
-        self._store = empty_state(self._policy, 16, self._grid.units, seed, permanent=False)
+        self._store = empty_state(self._policy, 16, self._scale.units, permanent=False)
+        self._memory = self._policy.new_memory(limits.LEAST_LOSS_POINTS, Stream.policy_key(seed, 0))
         self._points: list[tuple[Any, bool]] = []
         self._rows: list[int] = []  # the row of the stretch after each point
 
@@ -68,11 +71,12 @@ class OnlineColoring:
         first, last = self._split_at(keys[0]), self._split_at(keys[1])
         low, high = (0, len(self._rows) - 1) if self._policy.whole_line else (first, last)
         rows = np.array(self._rows[low:high])
-        request = (first - low, last - low, int(self._grid.to_units(amount)), 0)
+        request = (first - low, last - low, int(self._scale.to_units(amount)), 0)
         arrays = [np.array([value]) for value in request]
         while True:
             view = self._gather(rows)
-            if painter_for(self._policy, False).prepare(view, *arrays, 0, 1)(view, *arrays, 0, 1):
+            arguments = (view, self._memory, *arrays, 0, 1)
+            if painter_for(self._policy, False).prepare(*arguments)(*arguments):
                 break
             self._store = grown(self._store)
         for stored, changed in zip(self._by_row(self._store), self._by_row(view), strict=True):
@@ -86,20 +90,21 @@ class OnlineColoring:
             state.room,
             state.load,
             state.large,
-            *state.weight.reshape(-1, links, state.weight.shape[1]),
+            *state.levels.weight.reshape(-1, links, state.levels.weight.shape[1]),
         ]
 
     def _gather(self, rows: NDArray[np.intp], size: int | None = None) -> State:
         """Return a state of these rows, followed by empty ones up to `size`."""
         store, size = self._store, size or len(rows)
+        weight = store.levels.weight
         state = store._replace(
-            room=np.full((size, store.room.shape[1]), self._grid.units, np.int32),
+            room=np.full((size, store.room.shape[1]), self._scale.units, np.int32),
             load=np.zeros(padded(size), np.int64),
             large=np.zeros(padded(size), np.int32),
-            weight=np.zeros(
-                (self._policy.ladders * size, store.weight.shape[1]), store.weight.dtype
+            levels=store.levels._replace(
+                weight=np.zeros((self._policy.ladders * size, weight.shape[1]), weight.dtype),
+                below=np.zeros(size, weight.dtype),
             ),
-            below=np.zeros(size, store.below.dtype),
         )
         for gathered, stored in zip(self._by_row(state), self._by_row(store), strict=True):
             gathered[: len(rows)] = stored[rows]
@@ -111,28 +116,28 @@ class OnlineColoring:
             return position
         row = len(self._rows)
         if row == len(self._store.room):
-            require_memory(2 * (self._store.room.nbytes + self._store.weight.nbytes))
+            require_memory(2 * (self._store.room.nbytes + self._store.levels.weight.nbytes))
             self._store = self._gather(np.arange(row), 2 * row)
         if position:
             for array in self._by_row(self._store):
                 array[row] = array[self._rows[position - 1]]
-            self._store.carried[:] += self._grid.units - self._store.room[row]
+            self._store.carried[:] += self._scale.units - self._store.room[row]
         self._points.insert(position, key)
         self._rows.insert(position, row)
         return position
 
     def _refine(self, amount: float) -> None:
-        """Move to a grid that holds `amount` exactly too, if there is one."""
+        """Move to a scale that holds `amount` exactly too, if there is one."""
         if self._exact is None:
             return
         self._exact.add(amount)
-        if self._grid.has(amount):
+        if self._scale.has(amount):
             return
-        grid = Grid.fitting(self._capacity.value, list(self._exact))
-        if not grid.has(list(self._exact)).all():
+        scale = Scale.fitting(self._capacity.value, list(self._exact))
+        if not scale.has(list(self._exact)).all():
             self._exact = None
             return
         store, links = self._store, len(self._store.room)
-        for array in (store.room, store.load, store.carried, store.weight[THIN * links :]):
-            array[...] = array.astype(object) * grid.units // self._grid.units
-        store.counts["units"], self._grid = grid.units, grid
+        for array in (store.room, store.load, store.carried, store.levels.weight[THIN * links :]):
+            array[...] = array.astype(object) * scale.units // self._scale.units
+        store.counts["units"], self._scale = scale.units, scale

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.compiler import Kernel, inlined
-from simulator.assignment.pace import Pace
-from simulator.assignment.random_fit import scramble
 from simulator.coloring.intervals import Instance
+from simulator.compiled.kernels import Kernel, inlined
+from simulator.compiled.pace import Pace
+from simulator.compiled.splitmix import scramble
 
 Integers = NDArray[np.int64]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.policies import POLICIES
 from simulator.coloring import bounds, exact
 from simulator.coloring.intervals import Instance
 from simulator.coloring.local_search import LocalSearch, fits_in_memory
 from simulator.coloring.online import color_online
+from simulator.policies.table import POLICIES
 
 Integers = NDArray[np.int64]
 

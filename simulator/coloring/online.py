@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.compiler import Kernel
-from simulator.assignment.occupancy import place
-from simulator.assignment.pace import Pace
-from simulator.assignment.policies import Policy
-from simulator.assignment.state import (
+from simulator.channels.occupancy import place
+from simulator.channels.state import (
     MORE_LEVELS,
     State,
     new_state,
@@ -29,6 +26,9 @@ from simulator.coloring.window import (
     look_ahead,
     neighbors_of,
 )
+from simulator.compiled.kernels import Kernel
+from simulator.compiled.pace import Pace
+from simulator.policies.table import Policy
 from topologies import limits
 from traffic_models.traffic import Stream
 
@@ -36,11 +36,12 @@ Integers = NDArray[np.int64]
 
 LONG_LINE = 20_000  # links; past this, the state holds one route at a time
 
-choose: Any = None  # set in each policy's copy of `paint`: see `compiler.bind`
+choose: Any = None  # set in each policy's copy of `paint`: see `kernels.bind`
 
 
 def paint(
     state: State,
+    memory: Any,
     first: Integers,
     last: Integers,
     need: Integers,
@@ -52,7 +53,7 @@ def paint(
     for index in range(start, stop):
         if state.counts[0]["top"] >= len(state.group):
             return index
-        channel, group = choose(state, first[index], last[index], need[index], True)
+        channel, group = choose(state, memory, first[index], last[index], need[index], True)
         if channel == MORE_LEVELS:
             return index
         place(state, channel, group, first[index], last[index], need[index])
@@ -61,7 +62,7 @@ def paint(
 
 
 def paint_in_windows(
-    state: State, neighbors: Neighbors, colors: Integers, start: int, stop: int
+    state: State, memory: Any, neighbors: Neighbors, colors: Integers, start: int, stop: int
 ) -> int:
     """Like `paint`, with a state that holds one route at a time."""
     for index in range(start, stop):
@@ -70,7 +71,7 @@ def paint_in_windows(
         first, last, need = neighbors.first[index], neighbors.last[index], neighbors.need[index]
         look_ahead(neighbors, index)
         channels, levels = focus(state, neighbors, first, last)
-        channel, group = choose(state, 0, last - first, need, True)
+        channel, group = choose(state, memory, 0, last - first, need, True)
         if channel != MORE_LEVELS:
             place(state, channel, group, 0, last - first, need)
         blank(state, last - first, max(channels, channel + 1), max(levels, level_count(group)))
@@ -86,9 +87,8 @@ def painter_for(policy: Policy, windowed: bool) -> Kernel:
     return Kernel(paint_in_windows if windowed else paint, policy.name, choose=policy.compiled())
 
 
-def empty_state(policy: Policy, links: int, units: int, seed: int, permanent: bool) -> State:
-    key = Stream.policy_key(seed, 0)
-    return new_state(links, units, policy.ladders, limit=None, permanent=permanent, key=key)
+def empty_state(policy: Policy, links: int, units: int, permanent: bool) -> State:
+    return new_state(links, units, policy.ladders, limit=None, permanent=permanent)
 
 
 def grown(state: State) -> State:
@@ -114,14 +114,15 @@ def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:
     windowed = instance.links > LONG_LINE and not policy.whole_line
     links = int((instance.last - instance.first).max()) + 1 if windowed else instance.links
     require_channels(links, simple_bound(instance))
-    state = empty_state(policy, links, instance.units, seed, permanent=not windowed)
+    state = empty_state(policy, links, instance.units, permanent=not windowed)
+    memory = policy.new_memory(links, Stream.policy_key(seed, 0))
     columns = map(np.array, (instance.first, instance.last, instance.need))
     arrays = [neighbors_of(instance), colors] if windowed else [*columns, colors]
-    kernel = painter_for(policy, windowed).prepare(state, *arrays, 0, 0)
+    kernel = painter_for(policy, windowed).prepare(state, memory, *arrays, 0, 0)
     pace, index = Pace(), 0
     while index < len(colors):
         stop = min(index + pace.begin(), len(colors))
-        index = kernel(state, *arrays, index, stop)
+        index = kernel(state, memory, *arrays, index, stop)
         if index < stop:
             state = grown(state)
         else:

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment import lanes
-from simulator.assignment.compiler import inlined
-from simulator.assignment.hints import natural, prefetch, short_loop
-from simulator.assignment.lanes import LANES
-from simulator.assignment.levels import weigh
-from simulator.assignment.state import FIRST_LEVEL, LADDERS, State
+from simulator.channels.levels import weigh
+from simulator.channels.state import FIRST_LEVEL, LADDERS, State
 from simulator.coloring.intervals import Instance
+from simulator.compiled import lanes
+from simulator.compiled.intrinsics import natural, prefetch, short_loop
+from simulator.compiled.kernels import inlined
+from simulator.compiled.lanes import LANES
 
 Integers = NDArray[np.int64]
 
@@ -108,8 +108,8 @@ def focus(state: State, neighbors: Neighbors, first: int, last: int) -> tuple[in
         channels, groups = max(channels, channel + 1), max(groups, state.group[channel])
     count, levels = last - first, level_count(groups)
     _sum_rows(state.room, 0, count, channels, state.counts[0]["units"])
-    for row in range(0, len(state.weight), len(state.room)):
-        _sum_rows(state.weight, row, count, levels, 0)
+    for row in range(0, len(state.levels.weight), len(state.room)):
+        _sum_rows(state.levels.weight, row, count, levels, 0)
     for link in range(count):
         state.load[link + 1] += state.load[link]
         state.large[link + 1] += state.large[link]
@@ -126,8 +126,8 @@ def level_count(group: int) -> int:
 def blank(state: State, count: int, channels: int, levels: int) -> None:
     """Empty the first `count` links again, within so many channels and levels."""
     _fill_rows(state.room, 0, count, channels, state.counts[0]["units"])
-    for row in range(0, len(state.weight), len(state.room)):
-        _fill_rows(state.weight, row, count, levels, 0)
+    for row in range(0, len(state.levels.weight), len(state.room)):
+        _fill_rows(state.levels.weight, row, count, levels, 0)
     for link in range(count):
         state.load[link] = state.large[link] = 0
 

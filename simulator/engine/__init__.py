@@ -1,7 +1,6 @@
 """One run of a scenario: the SimPy process, the compiled event loop, and the counters.
 
 - `network`: the SimPy process
-- `simulation`: what users' processes and hooks can do with it
 - `setup`: a scenario, resolved to what the engine needs
 - `feed`: the requests still to come
 - `machine`: the arrays of a run, and the calls into the compiled loop

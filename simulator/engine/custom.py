@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.state import NONE
+from simulator.channels.state import NONE
 from simulator.engine.machine import Machine
 from simulator.engine.setup import Setup
 from topologies import limits
@@ -30,16 +30,16 @@ class Request(NamedTuple):
 
 def request_maker(setup: Setup) -> Callable[..., Request]:
     """Return the function from a serial number and a row of a block to a `Request`."""
-    clock, grid = setup.traffic.clock, setup.traffic.grid
-    time_of, resolution, capacity, units = clock.time, clock.resolution, grid.capacity, grid.units
-    services: list[str | None] = [*setup.traffic.services] or [None]
+    clock, scale = setup.traffic.clock, setup.traffic.scale
+    time_of, resolution, capacity, units = clock.time, clock.resolution, scale.capacity, scale.units
+    classes: list[str | None] = [*setup.traffic.classes] or [None]
 
     def make(
         serial: int, tick: int, hold: int, source: int, target: int, need: int, service: int
     ) -> Request:
         holding = math.inf if hold == FOREVER else hold / resolution
         time, bandwidth = time_of(tick), need * capacity / units
-        return Request(serial, time, source, target, bandwidth, holding, services[service])
+        return Request(serial, time, source, target, bandwidth, holding, classes[service])
 
     return make
 
@@ -49,7 +49,7 @@ class Channels:
 
     def __init__(self, machine: Machine, setup: Setup) -> None:
         self._machine = machine
-        self._grid = setup.traffic.grid
+        self._scale = setup.traffic.scale
         #: The number of channels, or None when it is unlimited.
         self.installed = setup.plan.installed
 
@@ -58,11 +58,11 @@ class Channels:
 
         When channels are unlimited, the last item is the first channel that was never used.
         """
-        return self._grid.to_bandwidth(self._bottlenecks(request))
+        return self._scale.to_bandwidth(self._bottlenecks(request))
 
     def fitting(self, request: Request) -> NDArray[np.int64]:
         """Return the channels that can carry the request, in order. The test is exact."""
-        fits = self._bottlenecks(request) >= self._grid.to_units(request.bandwidth)
+        fits = self._bottlenecks(request) >= self._scale.to_units(request.bandwidth)
         return np.flatnonzero(fits) + 1
 
     def in_use(self) -> NDArray[np.int64]:
@@ -72,7 +72,7 @@ class Channels:
     def _bottlenecks(self, request: Request) -> NDArray[np.int32]:
         count = self.installed or int(self._machine.counts["top"]) + 1
         first, last = sorted((request.source, request.target))
-        least = np.full(count, self._grid.units, np.int32)
+        least = np.full(count, self._scale.units, np.int32)
         known = self._machine.state.room[first:last, :count].min(axis=0)
         least[: len(known)] = known
         return least
@@ -96,7 +96,7 @@ def checked_choice(choice: Any, request: Request, need: int, machine: Machine, s
         if room.min() >= need:
             return channel
         names, link = setup.line.names, first + int(room.argmin())
-        left = setup.traffic.grid.to_bandwidth(room.min())
+        left = setup.traffic.scale.to_bandwidth(room.min())
         fault = f"it has only {left:g} free between nodes {names[link]} and {names[link + 1]}"
     raise PolicyError(
         f"the policy chose channel {quote(choice)} for request {request.id} (time "

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.compiler import inlined
-from simulator.assignment.hints import either, natural
+from simulator.compiled.intrinsics import either, natural
+from simulator.compiled.kernels import inlined
 from topologies import limits
 from traffic_models.clock import FOREVER
 
@@ -22,7 +22,7 @@ SLOT = np.dtype(
         ("target", np.int16),
         ("need", np.int32),  # 0 in a vacant slot
         ("channel", np.int32),
-        ("service", np.int32),
+        ("traffic_class", np.int32),
     ]
 )
 

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.compiler import Kernel, inlined
-from simulator.assignment.hints import natural
-from simulator.assignment.occupancy import place, release
-from simulator.assignment.policies import Policy
-from simulator.assignment.state import MORE_LEVELS, NONE, State
+from simulator.channels.occupancy import place, release
+from simulator.channels.state import MORE_LEVELS, NONE, State
+from simulator.compiled.intrinsics import natural
+from simulator.compiled.kernels import Kernel, inlined
 from simulator.engine.live import Live, schedule, take_slot, vacate
 from simulator.engine.meter import ROWS, Meter, elapse, note_change, note_stay, tally
+from simulator.policies.table import Policy
 from traffic_models.clock import FOREVER
 from traffic_models.traffic import Block
 
 # Why the loop returned.
 DONE, SPENT, NEEDS_ROWS, NEEDS_CHANNELS, NEEDS_SLOTS, NEEDS_LEVELS = range(6)
 
-choose: Any = None  # set in each policy's copy of `advance`: see `compiler.bind`
+choose: Any = None  # set in each policy's copy of `advance`: see `kernels.bind`
 
 
 @functools.cache
@@ -29,6 +29,7 @@ def loop_for(policy: Policy) -> Kernel:
 
 def advance(
     state: State,
+    memory: Any,
     live: Live,
     meter: Meter,
     block: Block,
@@ -63,7 +64,7 @@ def advance(
             return NEEDS_CHANNELS, index, budget
         first, last = _route(block.source[index], block.target[index])
         need = natural(block.need[index])
-        channel, group = choose(state, first, last, need, True)
+        channel, group = choose(state, memory, first, last, need, True)
         if channel == MORE_LEVELS:
             return NEEDS_LEVELS, index, budget
         if channel != NONE:
@@ -74,7 +75,7 @@ def advance(
             _admit(live, block, index, channel, marks["serial"])
             if counts["used"] > marks["peak"]:
                 marks["peak"], marks["peak_tick"] = counts["used"], now
-        tally(meter, first, last, need, natural(block.service[index]), channel == NONE)
+        tally(meter, first, last, need, natural(block.traffic_class[index]), channel == NONE)
         outcome[index] = channel + 1
         marks["serial"] += 1
         index += 1
@@ -95,7 +96,7 @@ def _admit(live: Live, block: Block, index: int, channel: int, serial: int) -> N
     held = live.slots[slot]
     held["serial"], held["tick"], held["channel"] = serial, block.tick[index], channel
     held["source"], held["target"] = block.source[index], block.target[index]
-    held["need"], held["service"] = block.need[index], block.service[index]
+    held["need"], held["traffic_class"] = block.need[index], block.traffic_class[index]
     if block.hold[index] != FOREVER:
         schedule(live, slot, block.tick[index] + block.hold[index])
 

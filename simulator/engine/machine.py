@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment.pace import Pace
-from simulator.assignment.state import new_state, with_more_channels, with_more_levels
+from simulator.channels.state import new_state, with_more_channels, with_more_levels
+from simulator.compiled.pace import Pace
 from simulator.engine import loop
 from simulator.engine.live import new_live
 from simulator.engine.meter import Meter, coarsen, new_meter
@@ -24,17 +24,29 @@ class Machine:
         self._setup = setup
         self.state = new_state(
             setup.line.links,
-            setup.traffic.grid.units,
+            setup.traffic.scale.units,
             setup.policy.ladders,
             limit=setup.plan.installed,
             permanent=setup.traffic.permanent,
-            key=Stream.policy_key(setup.seed, replication),
         )
+        key = Stream.policy_key(setup.seed, replication)
+        self.memory = setup.policy.new_memory(setup.line.links, key)
         self.counts = self.state.counts[0]
         self.live = new_live()
         self.meter = self._new_meter(0)
         self._pace = Pace()
-        example = (self.state, self.live, self.meter, NO_REQUESTS, NO_OUTCOME, 0, 0, 0, 0)
+        example = (
+            self.state,
+            self.memory,
+            self.live,
+            self.meter,
+            NO_REQUESTS,
+            NO_OUTCOME,
+            0,
+            0,
+            0,
+            0,
+        )
         self._loop = loop.loop_for(setup.policy).prepare(*example)
 
     @property
@@ -64,7 +76,16 @@ class Machine:
         """Call `loop.advance`. Returns whether the budget ran out, and the next index."""
         while True:
             status, index, budget = self._loop(
-                self.state, self.live, self.meter, block, outcome, index, stop, until, budget
+                self.state,
+                self.memory,
+                self.live,
+                self.meter,
+                block,
+                outcome,
+                index,
+                stop,
+                until,
+                budget,
             )
             if status <= loop.SPENT:
                 return status == loop.SPENT, index
@@ -106,7 +127,7 @@ class Machine:
     def _new_meter(self, start: int) -> Meter:
         traffic = self._setup.traffic
         nodes = self._setup.line.nodes
-        return self._matched(new_meter(nodes, len(traffic.services), traffic.class_edges, start))
+        return self._matched(new_meter(nodes, len(traffic.classes), traffic.class_edges, start))
 
     def _matched(self, meter: Meter) -> Meter:
         """Return `meter` with a row of areas for every channel of the state."""

@@ -1,7 +1,7 @@
 """The counters: exact integrals over time, in a bounded number of rows.
 
 A row covers a period. At first each change of state starts a new row. When the rows run out,
-neighbors are merged onto a coarser grid of time: sums are added and peaks are kept. Only events
+neighbors are merged into longer periods: sums are added and peaks are kept. Only events
 move the meter, so no result depends on how often the loop is interrupted.
 """
 
@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.assignment import lanes
-from simulator.assignment.compiler import inlined
-from simulator.assignment.hints import natural
-from simulator.assignment.lanes import LANES
-from simulator.assignment.state import State
+from simulator.channels.state import State
+from simulator.compiled import lanes
+from simulator.compiled.intrinsics import natural
+from simulator.compiled.kernels import inlined
+from simulator.compiled.lanes import LANES
 
 ROWS = 2048
 
@@ -33,7 +33,7 @@ _MARKS = np.dtype(
             "last",  # the integrals run up to here
             "row",  # the open row
             "row_end",
-            "width",  # of the grid, in ticks
+            "width",  # of a period, in ticks
             "peak",
             "peak_tick",
             "serial",  # requests so far, warm-up included; `Machine.serial` expects it last
@@ -52,11 +52,11 @@ class Meter(NamedTuple):
     channel_area: NDArray[np.float64]  # [channel, node]: need x ticks, of departed connections
     by_pair: NDArray[np.float64]  # [first x nodes + last, TALLIES]
     by_bandwidth: NDArray[np.float64]  # [class, TALLIES]
-    by_service: NDArray[np.float64]  # [service, TALLIES]
+    by_class: NDArray[np.float64]  # [service class, TALLIES]
     edges: NDArray[np.int32]  # the highest need of each bandwidth class, padded to a vector
 
 
-def new_meter(nodes: int, services: int, edges: NDArray[np.int32], start: int = 0) -> Meter:
+def new_meter(nodes: int, classes: int, edges: NDArray[np.int32], start: int = 0) -> Meter:
     marks, rows = np.zeros(1, _MARKS), np.zeros(ROWS + 2, ROW)
     marks["start"] = marks["last"] = marks["peak_tick"] = rows["start"][0] = start
     marks["width"], marks["row_end"] = 1, start + 1
@@ -68,13 +68,13 @@ def new_meter(nodes: int, services: int, edges: NDArray[np.int32], start: int = 
         channel_area=np.zeros((0, nodes)),
         by_pair=np.zeros((nodes * nodes, len(TALLIES))),
         by_bandwidth=np.zeros((len(edges), len(TALLIES))),
-        by_service=np.zeros((max(services, 1), len(TALLIES))),
+        by_class=np.zeros((max(classes, 1), len(TALLIES))),
         edges=np.pad(edges, (0, max(LANES - len(edges), 0)), "edge"),
     )
 
 
 def coarsen(meter: Meter) -> None:
-    """Merge the closed rows onto a grid with at most half as many."""
+    """Merge the closed rows into at most half as many periods of equal width."""
     marks = meter.marks[0]
     count = int(marks["row"])
     closed = meter.rows[:count]
@@ -166,8 +166,10 @@ def note_stay(meter: Meter, channel: int, first: int, last: int, need: int, sinc
 
 
 @inlined
-def tally(meter: Meter, first: int, last: int, need: int, service: int, blocked: bool) -> None:
-    """Count a request in the open row, and by pair, bandwidth class and service."""
+def tally(
+    meter: Meter, first: int, last: int, need: int, traffic_class: int, blocked: bool
+) -> None:
+    """Count a request in the open row, and by pair, bandwidth class and service class."""
     row = _open_row(meter)
     row["requests"] += 1
     row["asked"] += need
@@ -177,7 +179,7 @@ def tally(meter: Meter, first: int, last: int, need: int, service: int, blocked:
     size = LANES - lanes.count_bits(lanes.at_least(lanes.load(meter.edges, 0), need))
     _count(meter.by_pair, natural(first * len(meter.lateness) + last), need, blocked)
     _count(meter.by_bandwidth, size, need, blocked)
-    _count(meter.by_service, service, need, blocked)
+    _count(meter.by_class, traffic_class, need, blocked)
 
 
 @inlined

@@ -90,7 +90,9 @@ class Network:
         if not self._busy and self._process and self._process.is_alive:
             self._advance(self._clock.tick(self.env.now))
 
-    def offer(self, hold: int, source: int, target: int, need: int, service: int) -> int | None:
+    def offer(
+        self, hold: int, source: int, target: int, need: int, traffic_class: int
+    ) -> int | None:
         """Take one more request now. Returns its channel, or None when it is blocked."""
         if self._choosing:
             raise PolicyError("a policy cannot offer requests while it chooses a channel")
@@ -99,7 +101,7 @@ class Network:
         if not self._process or not self._process.is_alive or now < 0:
             raise InputError(f"at time {self.env.now:g} the run has ended, or not yet begun")
         self._offered = True
-        row = (now, hold, source, target, need, service)
+        row = (now, hold, source, target, need, traffic_class)
         block = Block._make([*np.array(row[:2])[:, None], *np.array(row[2:], np.int32)[:, None]])
         was_busy, self._busy = self._busy, True
         try:
@@ -220,7 +222,7 @@ class Network:
                 choice = self.setup.custom_policy(request, self.channels)
             finally:
                 self._choosing = False
-            machine.counts["given"] = checked_choice(choice, request, row[4], machine, self.setup)
+            machine.memory[0] = checked_choice(choice, request, row[4], machine, self.setup)
         machine.take(block, outcome, index, index + 1, now, _ALL)
         if self._log:
             self._log.write(block, outcome, index, index + 1)
@@ -237,9 +239,9 @@ class Network:
         machine = self.machine
         while self.on_departure and (now := machine.next_departure) <= until and now != FOREVER:
             slot = machine.live.slots[machine.live.winner[1]]
-            serial, tick, source, target, need, channel, service = slot.item()
+            serial, tick, source, target, need, channel, traffic_class = slot.item()
             machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, 1)
             self._now = now
-            request = self._request(serial, tick, now - tick, source, target, need, service)
+            request = self._request(serial, tick, now - tick, source, target, need, traffic_class)
             for hook in self.on_departure:
                 hook(request, channel + 1)

@@ -22,12 +22,12 @@ def read_out(
     machine: Machine, setup: Setup, end: int, whole: tuple[Block, NDArray[np.int32]] | None
 ) -> Measurement:
     """Measure up to the tick `end`. `whole` is all requests with their channels, if known."""
-    marks, clock, grid = machine.meter.marks[0], setup.traffic.clock, setup.traffic.grid
+    marks, clock, scale = machine.meter.marks[0], setup.traffic.clock, setup.traffic.scale
     # When everything happens at one instant, the state after it stands for the whole run.
     close = max(end, int(marks["start"]) + 1)
     rows, ticks, link_areas = _closed_rows(machine, end, close)
 
-    per_area = 1 / (clock.resolution * grid.units)
+    per_area = 1 / (clock.resolution * scale.units)
     periods = np.zeros(len(rows), _PERIOD)
     for name in PEAKS + TALLIES:
         periods[name] = rows[name]
@@ -35,7 +35,7 @@ def read_out(
         periods[name] = rows[name] / clock.resolution
     periods["small_area"] = (periods["used_area"] - periods["large_area"]).clip(0)
     for name in ("asked", "refused", "carried_area"):
-        periods[name] /= grid.units
+        periods[name] /= scale.units
     periods["carried_area"] /= setup.line.links
     periods["duration"] = ticks / clock.resolution
     installed = setup.plan.installed
@@ -52,14 +52,14 @@ def read_out(
     live = machine.live.slots[machine.live.slots["need"] > 0]
     moment = end if whole is None else int(marks["peak_tick"])
     shown = live if whole is None else _live_at(*whole, moment)
-    to_channels = np.array([1, 1, 1 / grid.units, 1 / grid.units])
+    to_channels = np.array([1, 1, 1 / scale.units, 1 / scale.units])
     return Measurement(
         totals=total,
         pooled=cut_into_batches(periods, setup.context.memory, fewest=1),
         by_pair=machine.meter.by_pair * to_channels,
         by_bandwidth=machine.meter.by_bandwidth * to_channels,
-        by_service=machine.meter.by_service * to_channels,
-        class_edges=grid.to_bandwidth(setup.traffic.class_edges),
+        by_class=machine.meter.by_class * to_channels,
+        class_edges=scale.to_bandwidth(setup.traffic.class_edges),
         areas=_channel_areas(machine, live, close, per_area),
         times=np.array([clock.time(tick) for tick in rows["start"].tolist()]),
         periods=periods,
@@ -99,7 +99,7 @@ def _closed_rows(
 
 
 def _channel_areas(
-    machine: Machine, live: NDArray[Any], close: int, scale: float
+    machine: Machine, live: NDArray[Any], close: int, factor: float
 ) -> NDArray[np.float64]:
     areas = machine.meter.channel_area[: machine.counts["top"]].copy()
     stay = (close - np.maximum(live["tick"], machine.meter.marks[0]["start"])).astype(np.float64)
@@ -109,7 +109,7 @@ def _channel_areas(
     np.subtract.at(areas.reshape(-1), cell + np.maximum(live["source"], live["target"]), stay)
     np.cumsum(areas, axis=1, out=areas)
     areas[areas < 1e-12 * areas.max(initial=0)] = 0  # what rounding leaves on unused links
-    areas *= scale
+    areas *= factor
     # Channels that only the warm-up used are left off the end.
     highest = max(
         np.flatnonzero(areas.any(axis=1)).max(initial=-1), live["channel"].max(initial=-1)
@@ -131,5 +131,5 @@ def _connections(live: Any, setup: Setup) -> NDArray[Any]:
     table = np.zeros(len(rows), columns)
     table["channel"] = live["channel"][rows] + 1
     table["first"], table["last"] = np.minimum(source, target), np.maximum(source, target)
-    table["bandwidth"] = setup.traffic.grid.to_bandwidth(live["need"][rows])
+    table["bandwidth"] = setup.traffic.scale.to_bandwidth(live["need"][rows])
     return table[np.lexsort([table[name] for name, _ in reversed(columns)])][:MOST_CONNECTIONS]

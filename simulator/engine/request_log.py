@@ -21,14 +21,14 @@ class RequestLog:
         self._setup = setup
         traffic = setup.traffic
         self._names = np.array([as_text(name) for name in setup.line.names], dtype=object)
-        self._services = np.array([as_text(name) for name in traffic.services], dtype=object)
-        encoding = encoding_for([*self._names, *self._services])
+        self._classes = np.array([as_text(name) for name in traffic.classes], dtype=object)
+        encoding = encoding_for([*self._names, *self._classes])
         self._file = path.open("w", newline="", encoding=encoding)
         self._writer = csv.writer(self._file, lineterminator="\n")
         self._writer.writerow(
             ["time", "source", "target", "bandwidth", "holding", "channel"]
             + ["fiber", "wavelength"] * (setup.plan.fibers > 1)
-            + ["class"] * bool(traffic.services)
+            + ["class"] * bool(traffic.classes)
         )
 
     def __enter__(self) -> Self:
@@ -48,13 +48,13 @@ class RequestLog:
             [self._decimal(traffic.clock.zero + tick) for tick in block.tick.tolist()],
             self._names[block.source],
             self._names[block.target],
-            traffic.grid.to_bandwidth(block.need).tolist(),
+            traffic.scale.to_bandwidth(block.need).tolist(),
             [None if hold == FOREVER else self._decimal(hold) for hold in block.hold.tolist()],
         ]
         for numbers in (channels, *(plan.locate(channels) if plan.fibers > 1 else ())):
             columns.append([number or None for number in (numbers * (channels > 0)).tolist()])
-        if traffic.services:
-            columns.append(self._services[block.service])
+        if traffic.classes:
+            columns.append(self._classes[block.traffic_class])
         self._writer.writerows(zip(*columns, strict=True))
 
     def _decimal(self, ticks: int) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 from results.context import Context
-from simulator.assignment.policies import Policy
+from simulator.policies.table import Policy
 from topologies.channel_plan import ChannelPlan
 from topologies.line import Line
 from traffic_models.quantities import Capacity
@@ -22,6 +22,7 @@ class Setup:
     custom_policy: Callable[..., Any] | None  # written in Python; `policy` is then GIVEN
     seed: int
     replications: int
+    jobs: int | None  # the cores to use; None for all
     warmup: int  # in ticks
     requests: int | None  # counted after the warm-up
     until: int | None  # in ticks
@@ -36,9 +37,9 @@ class Setup:
         context = replace(self.context, scenario=scenario, warnings=(), load=None, rate=None)
         return replace(self, warmup=0, context=replace(context, memory=None, guarantee=None))
 
-
-class HasSetup(Protocol):
-    """A `Scenario`, which lives a layer above the engine."""
-
-    @property
-    def _setup(self) -> Setup: ...
+    def with_channels(self, channels: int) -> "Setup":
+        """Return the setup on one fiber of so many channels."""
+        plan = ChannelPlan(channels)
+        scenario = self.context.scenario | {"channels": channels, "fibers": 1}
+        context = replace(self.context, scenario=scenario, plan=plan, guarantee=None)
+        return replace(self, plan=plan, context=context)

@@ -13,19 +13,19 @@ from numpy.typing import NDArray
 from results.csv_tables import make_table
 from results.kinds import Coloring
 from results.version import FORMAT, VERSION
-from simulator.assignment.policies import find_policy
 from simulator.coloring import exact
 from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
 from simulator.coloring.online import color_online
-from simulator.inputs import fields
-from simulator.inputs.declaration import Values
-from simulator.inputs.intervals import IntervalFile, read_intervals
-from simulator.inputs.reading import blaming
-from simulator.inputs.resolve import reading_for
+from simulator.formats.intervals import IntervalFile, read_intervals
+from simulator.policies.table import find_policy
+from simulator.scenario import fields
+from simulator.scenario.declaration import Values
+from simulator.scenario.resolve import reading_for
+from simulator.tables.reading import blaming
 from topologies.errors import InputError
-from traffic_models.grid import Grid
 from traffic_models.quantities import Capacity
+from traffic_models.scale import Scale
 
 _FILE_OPTIONS = {"decimal", "date_order", "time_unit", "encoding", "sheet"}
 
@@ -60,9 +60,9 @@ def color(
     else:
         given = _from_rows(intervals, Capacity.parse(capacity))
 
-    grid = Grid.fitting(given.capacity.value, given.bandwidths)
+    scale = Scale.fitting(given.capacity.value, given.bandwidths)
     instance = Instance.ranked(
-        given.starts, given.ends, grid.to_units(given.bandwidths), grid.units, closed
+        given.starts, given.ends, scale.to_units(given.bandwidths), scale.units, closed
     )
     if not len(instance.need):
         colors, bound = np.zeros(0, np.int64), 0

@@ -12,12 +12,12 @@ from results.csv_tables import Table, make_table, table_of
 from results.estimates import Estimates
 from results.kinds import Comparison
 from results.summarize import flat_metrics, summarize
-from simulator.assignment.policies import POLICIES
 from simulator.coloring.intervals import Instance
 from simulator.engine.feed import Feed
 from simulator.engine.setup import Setup
-from simulator.inputs import fields
-from simulator.inputs.scenario import Scenario
+from simulator.policies.table import POLICIES
+from simulator.scenario import fields
+from simulator.scenario.scenario import Scenario
 from simulator.studies.parallel import Progress, in_order
 from simulator.studies.runs import measure
 from topologies.errors import InputError
@@ -43,7 +43,7 @@ def compare(
     if scenario.precision:
         raise InputError("--precision would give each policy its own traffic. Set --requests")
     time_limit = fields.time_limit(time_limit)
-    setups = {name: own._setup for name, own in by_policy(scenario, policies).items()}
+    setups = {name: own.setup for name, own in by_policy(scenario, policies).items()}
 
     def task(name: str, pulse: Progress | None) -> Estimates:
         file = f"requests-{''.join(c if c.isalnum() else '-' for c in name)}.csv"
@@ -158,7 +158,7 @@ def _instance(setup: Setup, replication: int) -> Instance:
         feed.index = feed.stop
     source, target, need = np.concatenate(parts, axis=1)
     return Instance(
-        np.minimum(source, target), np.maximum(source, target), need, setup.traffic.grid.units
+        np.minimum(source, target), np.maximum(source, target), need, setup.traffic.scale.units
     )
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from simulator.inputs import fields
-from simulator.inputs.reading import blaming
-from simulator.inputs.scenario import Scenario
+from simulator.scenario import fields
+from simulator.scenario.scenario import Scenario
+from simulator.tables.reading import blaming
 from topologies import limits
 from topologies.errors import InputError
 
@@ -52,7 +52,7 @@ def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
     options = PlanOptions(**checked)
     _require_answerable(scenario, options)
     target = options.target_blocking
-    if target is None and not scenario._setup.traffic.permanent:
+    if target is None and not scenario.setup.traffic.permanent:
         target = 0.01
     return replace(
         options,
@@ -64,7 +64,7 @@ def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
 
 
 def _require_answerable(scenario: Scenario, options: PlanOptions) -> None:
-    setup = scenario._setup
+    setup = scenario.setup
     if scenario.precision:
         raise InputError("--precision does not apply: a plan runs as long as it needs")
     if options.target_blocking == 0 and setup.context.memory is not None:

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from results.csv_tables import Table, make_table, table_of
 from results.kinds import Plan
-from simulator.inputs.reading import blaming
-from simulator.inputs.scenario import Scenario
+from simulator.engine.setup import Setup
+from simulator.scenario.scenario import Scenario
 from simulator.studies.parallel import Progress
 from simulator.studies.plan_options import PlanOptions, plan_options
 from simulator.studies.runs import measure
 from simulator.studies.search import Judge, Trial, fewest_channels, most_load
+from simulator.tables.reading import blaming
 
 _PERCENTILES = {"median": 50, "p95": 95, "p99": 99}
 
@@ -56,14 +58,14 @@ def run_plan(scenario: Scenario, options: PlanOptions, progress: Progress | None
 
 class _Planner:
     def __init__(self, scenario: Scenario, options: PlanOptions, progress: Progress | None) -> None:
-        context = scenario._setup.context
+        context = scenario.setup.context
         if context.memory is not None:
             # A steady state is measured in one run, as long as it has to be.
             scenario = scenario.replace(replications=None, requests=None, until=None)
         elif scenario.replications == 1 and not scenario.trace:
             scenario = scenario.replace(replications=200 if context.permanent else 10)
         self._scenario, self._options, self._progress = scenario, options, progress
-        self._context = scenario._setup.context
+        self._context = scenario.setup.context
         self._warnings = list(self._context.warnings)
         self._candidates: list[dict[str, Any]] = []
         self._needed: list[Table] = []
@@ -77,14 +79,19 @@ class _Planner:
     def year(self, year: int) -> dict[str, Any]:
         options, scenario = self._options, self._in_year(year)
         judge = Judge(options.target_blocking, options.worst_pair, options.budget, self._progress)
-        spread = self._distribution(year, scenario) if self._context.permanent else None
+        spread = None
+        if options.find != "load":
+            unlimited = scenario.replace(channels=None, fibers=None).setup
+            spread = self._distribution(year, unlimited) if self._context.permanent else None
         if spread and options.target_blocking is None:
-            met, missed = self._carry_all(judge, scenario, spread["p99"])
+            met, missed = self._carry_all(judge, unlimited, spread["p99"])
         elif options.find == "load":
             # Some load is always too close to tell, so `_load_range` gives the doubt instead.
-            met, missed = most_load(judge, scenario)
+            met, missed = most_load(
+                judge, partial(_at_load, scenario), float(self._context.plan.installed or 1)
+            )
         else:
-            met, missed = fewest_channels(judge, scenario)
+            met, missed = fewest_channels(judge, unlimited)
             self._note_doubts(year, met, missed)
         self._spent += judge.spent
         self._candidates += [{"year": year} | trial.row() for trial in judge.trials]
@@ -106,23 +113,23 @@ class _Planner:
             "busiest_period": met.details["busiest_period"],
         }
 
-    def _carry_all(self, judge: Judge, scenario: Scenario, p99: int) -> tuple[Trial, Trial | None]:
+    def _carry_all(self, judge: Judge, unlimited: Setup, p99: int) -> tuple[Trial, Trial | None]:
         """Check the 99th percentile on a line that has just so many channels."""
-        trial = judge(scenario.replace(channels=p99, fibers=None))
+        trial = judge(unlimited.with_channels(p99))
         if trial.meets:
             return trial, None
         self._warn(
             "this policy chooses differently when channels are limited, so the answer is above "
             "the percentiles, which are for unlimited ones"
         )
-        return fewest_channels(judge, scenario)
+        return fewest_channels(judge, unlimited)
 
     def _warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
 
     def _in_year(self, year: int) -> Scenario:
-        scenario, setup = self._scenario, self._scenario._setup
+        scenario, setup = self._scenario, self._scenario.setup
         factor = (1 + (self._options.growth or 0)) ** year
         if factor == 1:
             return scenario
@@ -134,16 +141,15 @@ class _Planner:
         with blaming(f"year {year}"):
             return scenario.replace(**grown)
 
-    def _distribution(self, year: int, scenario: Scenario) -> dict[str, int]:
-        unlimited = scenario.replace(channels=None, fibers=None)
-        totals = measure(unlimited._setup, scenario.jobs, self._progress).measurement.totals
+    def _distribution(self, year: int, unlimited: Setup) -> dict[str, int]:
+        totals = measure(unlimited, unlimited.jobs, self._progress).measurement.totals
         self._spent += int(totals["requests"].sum())
         needed = totals["final_used"].clip(1)
         counts, times = np.unique(needed, return_counts=True)
         self._needed.append(
             make_table({"year": counts * 0 + year, "channels": counts, "replications": times})
         )
-        if len(needed) < 100 and not scenario.trace:
+        if len(needed) < 100 and not self._scenario.trace:
             self._warn(
                 f"{len(needed)} replications are too few for a 99th percentile. Use 100 or more"
             )
@@ -197,6 +203,16 @@ class _Planner:
             "low": max(loads["meets"], default=None),
             "high": min(loads["misses"], default=None),
         }
+
+
+def _at_load(scenario: Scenario, load: float) -> Setup:
+    """A set number of requests would cover less of a table or a growth curve at a higher load."""
+    setup, context = scenario.setup, scenario.setup.context
+    if not setup.requests or not context.load or context.memory or context.period:
+        return scenario.replace(load=load).setup
+    return scenario.replace(
+        load=load, requests=max(round(setup.requests * load / context.load), 1)
+    ).setup
 
 
 def _year_row(year: dict[str, Any]) -> dict[str, Any]:

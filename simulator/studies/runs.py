@@ -14,7 +14,7 @@ from results.summarize import run_result
 from simulator.engine.network import Network
 from simulator.engine.request_log import RequestLog
 from simulator.engine.setup import Setup
-from simulator.inputs.scenario import Scenario
+from simulator.scenario.scenario import Scenario
 from simulator.studies.parallel import Progress, in_order
 
 
@@ -30,7 +30,7 @@ def simulate(
     `progress` is called now and then with the number of requests since its last call.
     """
     log = Path(log_requests) if log_requests else None
-    estimates = measure(scenario._setup, scenario.jobs, progress, log)
+    estimates = measure(scenario.setup, scenario.jobs, progress, log)
     return run_result(estimates.measurement, estimates.context)
 
 

@@ -9,7 +9,7 @@ from results.estimates import Estimates
 from results.statistics import Estimate
 from results.summarize import summarize
 from simulator.engine.network import Network
-from simulator.inputs.scenario import Scenario
+from simulator.engine.setup import Setup
 from simulator.studies.parallel import Progress
 from simulator.studies.runs import measure, own_policy
 from topologies import limits
@@ -59,13 +59,12 @@ class Judge:
         self.trials: list[Trial] = []
         self.spent = 0  # warm-up included
 
-    def __call__(self, scenario: Scenario) -> Trial:
-        setup = scenario._setup
+    def __call__(self, setup: Setup) -> Trial:
         if setup.context.memory is None:
-            estimates = measure(setup, scenario.jobs, self._progress)
+            estimates = measure(setup, setup.jobs, self._progress)
             self.spent += estimates.requests
         else:
-            estimates = self._sequential(scenario)
+            estimates = self._sequential(setup)
         found = self._blocking(estimates, 0.95)
         if self.target is None:
             blocked = estimates.measurement.totals["blocked"]
@@ -85,15 +84,14 @@ class Judge:
         self.trials.append(trial)
         return trial
 
-    def peak(self, scenario: Scenario) -> int:
+    def peak(self, setup: Setup) -> int:
         """Return the most channels that a short run uses when they are unlimited."""
-        setup = scenario.replace(channels=None, fibers=None)._setup
         if setup.context.memory is None:
-            totals = measure(setup, scenario.jobs, self._progress).measurement.totals
+            totals = measure(setup, setup.jobs, self._progress).measurement.totals
             self.spent += int(totals["requests"].sum())
         else:
             network = Network(own_policy(setup), progress=self._progress)
-            totals = network.run(min(_shortest(scenario), self._budget // 20 + 1)).totals
+            totals = network.run(min(_shortest(setup), self._budget // 20 + 1)).totals
             self.spent += network.machine.serial
         return max(int(totals["used"].max()), 1)
 
@@ -105,13 +103,12 @@ class Judge:
             return True
         return not found["low"] <= self.target < found["high"]
 
-    def _sequential(self, scenario: Scenario) -> Estimates:
-        setup = scenario._setup
+    def _sequential(self, setup: Setup) -> Estimates:
         network = Network(own_policy(setup), progress=self._progress)
         warmup = (setup.context.rate or 0) * setup.context.scenario["warmup"]
         # A trial takes only a part of what is left, so later and closer ones get their share.
         cap = max(round(0.4 * (self._budget - self.spent) - 1.1 * warmup), 1000)
-        requests = min(_shortest(scenario), cap)
+        requests = min(_shortest(setup), cap)
         while True:
             estimates = Estimates(network.run(requests), setup.context)
             found = self._blocking(estimates, _LOOK_LEVEL)
@@ -121,20 +118,20 @@ class Judge:
             requests = min(round(requests * _GROWTH), cap)
 
 
-def _shortest(scenario: Scenario) -> int:
+def _shortest(setup: Setup) -> int:
     """Return the shortest run whose intervals can be trusted."""
-    context = scenario._setup.context
+    context = setup.context
     return max(round(200 * (context.memory or 0) * (context.rate or 0)), 20_000)
 
 
-def fewest_channels(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
+def fewest_channels(judge: Judge, unlimited: Setup) -> tuple[Trial, Trial | None]:
     """Return the trial of the fewest channels that meet the target, and that of one fewer."""
     met: Trial | None = None
     missed: Trial | None = None
-    channels = judge.peak(scenario)
+    channels = judge.peak(unlimited)
     step = max(channels // 12, 1)
     while True:
-        trial = judge(scenario.replace(channels=channels, fibers=None))
+        trial = judge(unlimited.with_channels(channels))
         met, missed = (trial, missed) if trial.meets else (met, trial)
         floor = missed.channels if missed else 0
         if met and met.channels == floor + 1:
@@ -147,13 +144,14 @@ def fewest_channels(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | No
             limits.require_within(channels, limits.CHANNELS, "channels")
 
 
-def most_load(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
+def most_load(
+    judge: Judge, at_load: Callable[[float], Setup], load: float
+) -> tuple[Trial, Trial | None]:
     """Return the trial of the highest load that meets the target, to 0.5%, and one that misses."""
     met: Trial | None = None
     missed: Trial | None = None
-    load = float(scenario._setup.plan.installed or 1)
     for _ in range(60):
-        trial = judge(_at_load(scenario, load))
+        trial = judge(at_load(load))
         met, missed = (trial, missed) if trial.meets else (met, trial)
         if not met or not missed:
             load *= 2 if met else 0.5
@@ -171,14 +169,6 @@ def most_load(judge: Judge, scenario: Scenario) -> tuple[Trial, Trial | None]:
     raise InputError(
         f"no load from 1e-6 to {limits.LIVE_CONNECTIONS:,} Erlangs has the target blocking"
     )
-
-
-def _at_load(scenario: Scenario, load: float) -> Scenario:
-    """A set number of requests would cover less of a table or a growth curve at a higher load."""
-    setup, context = scenario._setup, scenario._setup.context
-    if not setup.requests or not context.load or context.memory or context.period:
-        return scenario.replace(load=load)
-    return scenario.replace(load=load, requests=max(round(setup.requests * load / context.load), 1))
 
 
 def _crossing(

@@ -1,4 +1,4 @@
-"""Running a grid of scenarios, here or on a cluster."""
+"""Running every combination of the varied values, here or on a cluster."""
 
 import contextlib
 import logging
@@ -12,18 +12,18 @@ from typing import Any
 from results.csv_tables import table_of
 from results.folder import OutputFolder
 from results.kinds import Sweep
-from results.storage import require_formats, store
+from results.storage import require_formats
 from results.summarize import flat_metrics, summarize
 from results.views.sweeps import point_name
 from simulator.engine.machine import Machine
 from simulator.engine.setup import Setup
-from simulator.inputs.resolve import as_json
-from simulator.inputs.scenario import Scenario
+from simulator.scenario.resolve import as_json
+from simulator.scenario.scenario import Scenario
 from simulator.studies.cluster import dask_executor
+from simulator.studies.combinations import Combinations, Point
 from simulator.studies.forks import can_fork, forked
-from simulator.studies.grid import Grid, Point
 from simulator.studies.parallel import Progress, Threads, as_finished, core_count
-from simulator.studies.points import MARKER, PointStore, code_digest
+from simulator.studies.point_store import MARKER, PointStore, code_digest
 from simulator.studies.runs import measure, own_policy
 from topologies.errors import InputError, WdmlineError
 
@@ -49,8 +49,8 @@ def sweep(
     `scenario.jobs` cores, on the Dask `scheduler` at an address, or on your own `executor`.
     `progress` is called with the number of points finished since its last call.
     """
-    return run_grid(
-        Grid(scenario._given(), vary),
+    return run_sweep(
+        Combinations(scenario.given(), vary),
         Path(out) if out else None,
         force=force,
         formats=("png",) if plots else (),
@@ -60,8 +60,8 @@ def sweep(
     )
 
 
-def run_grid(
-    grid: Grid,
+def run_sweep(
+    combinations: Combinations,
     out: Path | None,
     *,
     force: bool,
@@ -74,29 +74,39 @@ def run_grid(
     report = progress or (lambda _: None)
     with contextlib.ExitStack() as stack:
         # Workers first: a fork must not inherit the folder's lock.
-        submit, window = stack.enter_context(_workers(grid, scheduler, executor))
+        submit, window = stack.enter_context(_workers(combinations, scheduler, executor))
         folder = stack.enter_context(OutputFolder(out, force=force, marker=MARKER)) if out else None
-        stored = PointStore(folder, grid.points, force, grid.inputs) if folder else None
+        stored = (
+            PointStore(folder, combinations.points, force, combinations.inputs) if folder else None
+        )
         outcomes: dict[int, dict[str, Any] | str] = {}
-        for index, point in enumerate(grid.points):
+        for index, point in enumerate(combinations.points):
             if known := point.error or (stored and stored.get(point)):
                 outcomes[index] = known
         if resumed := sum(isinstance(outcome, dict) for outcome in outcomes.values()):
-            _log.info("resuming: %d of %d points are stored already", resumed, len(grid.points))
+            _log.info(
+                "resuming: %d of %d points are stored already", resumed, len(combinations.points)
+            )
         report(len(outcomes))
 
-        pending = [index for index in range(len(grid.points)) if index not in outcomes]
+        pending = [index for index in range(len(combinations.points)) if index not in outcomes]
         for index, future in as_finished(submit, pending, window):
             outcome = _outcome(future)
             outcomes[index] = outcome
             if stored and isinstance(outcome, dict):
-                stored.put(grid.points[index], outcome)
+                stored.put(combinations.points[index], outcome)
             report(1)
 
-        result = _result(grid, [outcomes[index] for index in range(len(grid.points))])
+        result = _result(
+            combinations, [outcomes[index] for index in range(len(combinations.points))]
+        )
         if folder and stored:
-            done = [p for index, p in enumerate(grid.points) if isinstance(outcomes[index], dict)]
-            store(result, folder, formats, stored.files(done))
+            done = [
+                p
+                for index, p in enumerate(combinations.points)
+                if isinstance(outcomes[index], dict)
+            ]
+            result.write(folder, formats, stored.files(done))
     return result
 
 
@@ -111,23 +121,25 @@ def run_point(
 
 @contextlib.contextmanager
 def _workers(
-    grid: Grid, scheduler: str | None, executor: Executor | None
+    combinations: Combinations, scheduler: str | None, executor: Executor | None
 ) -> Iterator[tuple[Submit, int]]:
     """Yield the function that starts a point, and how many to keep under way."""
-    cores = core_count(grid.base.jobs)
-    count = min(cores, len(grid.points))
+    cores = core_count(combinations.base.jobs)
+    count = min(cores, len(combinations.points))
 
     def here(index: int, pulse: Progress | None = None) -> dict[str, Any]:
         # Cores that no point takes go to each point's replications.
-        return run_point(grid.setup(grid.points[index]), code_digest(), cores // count, pulse)
+        return run_point(
+            combinations.setup(combinations.points[index]), code_digest(), cores // count, pulse
+        )
 
     if scheduler:
         with dask_executor(scheduler) as (cluster, window):
-            yield partial(_send, grid, cluster), window
+            yield partial(_send, combinations, cluster), window
     elif executor:
-        yield partial(_send, grid, executor), 64
+        yield partial(_send, combinations, executor), 64
     elif count > 1 and can_fork():
-        for setup in grid.one_of_each_policy.values():
+        for setup in combinations.one_of_each_policy.values():
             Machine(setup, 0)  # compiles once, for all workers
         code_digest()
         with forked(here, count) as submit:
@@ -137,9 +149,9 @@ def _workers(
             yield lambda index: threads.pool.submit(here, index, threads.pulse), count + 1
 
 
-def _send(grid: Grid, executor: Executor, index: int) -> "Future[dict[str, Any]]":
+def _send(combinations: Combinations, executor: Executor, index: int) -> "Future[dict[str, Any]]":
     try:
-        setup = grid.setup(grid.points[index])
+        setup = combinations.setup(combinations.points[index])
     except InputError as error:
         failed: Future[dict[str, Any]] = Future()
         failed.set_exception(error)
@@ -159,10 +171,11 @@ def _outcome(future: "Future[dict[str, Any]]") -> dict[str, Any] | str:
         return f"{type(error).__name__}: {error}"
 
 
-def _result(grid: Grid, outcomes: list[dict[str, Any] | str]) -> Sweep:
-    points, failed, rows = [], [], []
+def _result(combinations: Combinations, outcomes: list[dict[str, Any] | str]) -> Sweep:
+    points, rows = [], []
+    failed: list[dict[str, Any]] = []
     doubts: dict[str, list[Point]] = {}
-    for point, outcome in zip(grid.points, outcomes, strict=True):
+    for point, outcome in zip(combinations.points, outcomes, strict=True):
         if isinstance(outcome, str):
             failed.append({"values": point.values, "error": outcome})
             continue
@@ -176,7 +189,7 @@ def _result(grid: Grid, outcomes: list[dict[str, Any] | str]) -> Sweep:
             doubts.setdefault(warning, []).append(point)
     if not points:
         raise InputError(
-            f"every point failed. The first, {point_name(grid.points[0].values)}: {outcomes[0]}"
+            f"every point failed. The first, {point_name(failed[0]['values'])}: {outcomes[0]}"
         )
     warnings = [
         warning
@@ -189,13 +202,15 @@ def _result(grid: Grid, outcomes: list[dict[str, Any] | str]) -> Sweep:
             f"{len(warnings) - 4} more warnings stand with their points in summary.json"
         ]
     varied = {
-        key: list({repr(p.values[key]): p.values[key] for p in grid.points}.values())
-        for key in grid.vary
+        key: list({repr(p.values[key]): p.values[key] for p in combinations.points}.values())
+        for key in combinations.vary
     }
-    given = {key: value for key, value in as_json(grid.base._given()).items() if key != "jobs"}
-    summary = grid.context.heading("sweep") | {
+    given = {
+        key: value for key, value in as_json(combinations.base.given()).items() if key != "jobs"
+    }
+    summary = combinations.context.heading("sweep") | {
         "scenario": given,  # not resolved: a default may differ from point to point
-        "inputs": grid.inputs,
+        "inputs": combinations.inputs,
         "options": {"vary": varied},
         "points": points,
         "failed": failed,

@@ -15,7 +15,7 @@ from pathlib import Path
 import openpyxl
 
 from simulator import Scenario, WdmlineError, color, simulate
-from simulator.studies.grid import Grid
+from simulator.studies.combinations import Combinations
 from tests.support.samples import NETWORKS, SNDLIB
 from tests.support.traces import ROOT
 
@@ -32,7 +32,7 @@ PIECES = [
 def _run(**values):
     scenario = Scenario(**values)
     # Whatever is accepted must also run, but only a small one is quick to.
-    setup = scenario._setup
+    setup = scenario.setup
     if (setup.context.rate or 0) * setup.context.scenario[
         "warmup"
     ] < 5000 and setup.replications == 1:
@@ -58,7 +58,7 @@ def _example(name):
 
 
 def _scenario_file(path):
-    _run(**Scenario.from_file(path)._given())
+    _run(**Scenario.from_file(path).given())
 
 
 TARGETS = {
@@ -138,7 +138,7 @@ TARGETS = {
     "pairs": ([b"hub:2:0.5", b"gravity:1:2:3:4", b"decay:2"], _spec("pairs", load=5)),
     "vary": (
         [b"1:3:1", b"0.5,2"],
-        lambda path: Grid({}, {"holding.mean": Path(path).read_text("utf-8", "replace")}),
+        lambda path: Combinations({}, {"holding.mean": Path(path).read_text("utf-8", "replace")}),
     ),
 }
 

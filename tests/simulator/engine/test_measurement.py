@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator import InputError, Scenario, simulate
-from simulator.assignment.pace import Pace
+from simulator.compiled.pace import Pace
 from tests.support.formulas import kaufman_roberts
 from tests.support.oracles import Connection, lower_bound
 from tests.support.traces import (

@@ -9,8 +9,8 @@ import pytest
 
 from results.folder import OutputFolder
 from simulator import InputError, OutputError, Scenario, WdmlineError, simulate, sweep
-from simulator.studies import points, sweeps
-from simulator.studies.grid import Grid
+from simulator.studies import point_store, sweeps
+from simulator.studies.combinations import Combinations
 from tests.support.traces import write
 
 BASE = {"nodes": 5, "channels": 8, "requests": 3000}
@@ -45,7 +45,7 @@ def simulated(monkeypatch):
     ],
 )
 def test_lists_and_inclusive_ranges_are_read(key, text, values):
-    assert Grid({}, {key: text}).vary[key] == values
+    assert Combinations({}, {key: text}).vary[key] == values
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_wider_grid_and_damaged_point_redo_only_what_is_missing(simulated):
 
 def test_points_of_another_build_are_not_mixed_in(monkeypatch, simulated):
     stored_sweep()
-    monkeypatch.setattr(points, "code_digest", lambda: "another")
+    monkeypatch.setattr(point_store, "code_digest", lambda: "another")
     stored_sweep()
     assert len(simulated) == 6
 

@@ -1,0 +1,102 @@
+"""Finding room in a group of channels, and opening a free one."""
+
+from typing import Any
+
+from simulator.channels.state import CHUNK, FREE, NONE, POOL, State
+from simulator.compiled import lanes
+from simulator.compiled.intrinsics import short_loop
+from simulator.compiled.kernels import inlined
+from simulator.compiled.lanes import LANES, WIDE
+
+
+@inlined
+def bottlenecks(state: State, base: int, first: int, last: int) -> Any:
+    """Return the least room on the route, for each of the WIDE channels from `base` on."""
+    least = lanes.load_wide(state.room, (first, base))
+    for link in range(first + 1, last):
+        short_loop()
+        least = lanes.minimum(least, lanes.load_wide(state.room, (link, base)))
+    return least
+
+
+@inlined
+def in_pool(state: State, base: int) -> int:
+    """Return the mask of the POOL's channels among the WIDE from `base` on."""
+    mask: int = lanes.equal(lanes.load_wide(state.group, base), POOL)
+    return mask
+
+
+@inlined
+def fitting(state: State, base: int, first: int, last: int, need: int) -> int:
+    """Return the mask of the POOL's channels with room, among the WIDE from `base` on."""
+    roomy: int = lanes.at_least(bottlenecks(state, base, first, last), need)
+    return roomy & in_pool(state, base)
+
+
+@inlined
+def lowest_free(state: State) -> int:
+    """Return the lowest-numbered free channel, or NONE when all that are installed are in use."""
+    counts = state.counts[0]
+    # The arrays always reach past `top`, so this finds one.
+    base = counts["lowest_free"] & -WIDE
+    while not lanes.equal(lanes.load_wide(state.group, base), FREE):
+        base += WIDE
+    free = lanes.equal(lanes.load_wide(state.group, base), FREE)
+    channel: int = base + lanes.first_bit(free)
+    counts["lowest_free"] = channel
+    return channel if channel < counts["limit"] else NONE
+
+
+@inlined
+def or_open(state: State, channel: int, may_open: bool) -> int:
+    """Return `channel`, or when that is NONE and opening is allowed, the lowest free one."""
+    return lowest_free(state) if channel == NONE and may_open else channel
+
+
+@inlined
+def route_number(state: State, first: int, last: int) -> int:
+    return first * len(state.room) + last - 1
+
+
+@inlined
+def lowest_in_pool(state: State, first: int, last: int, need: int, or_free: bool) -> int:
+    """Return the lowest POOL channel with room on the route, or NONE.
+
+    With `or_free`, a channel that has emptied counts as one of the POOL.
+    """
+    counts = state.counts[0]
+    start = 0
+    if counts["hinted"] and counts["used"] == counts["top"]:
+        # Only a chunk whose channels are all open can gain no new member.
+        chunks = counts["top"] // CHUNK
+        start = _first_chunk_with_room(state, chunks, first, last, need) * CHUNK
+    for base in range(start, counts["top"], WIDE):
+        fits = fitting(state, base, first, last, need)
+        if or_free:
+            fits |= lanes.equal(lanes.load_wide(state.group, base), FREE)
+        if fits:
+            channel: int = base + lanes.first_bit(fits)
+            return channel if channel < counts["limit"] else NONE
+    return NONE
+
+
+@inlined
+def _first_chunk_with_room(state: State, chunks: int, first: int, last: int, need: int) -> int:
+    """Return it, or `chunks` if there is none. Each hint that proves too high is corrected."""
+    route = route_number(state, first, last)
+    for start in range(0, chunks, LANES):
+        hopeful = lanes.at_least(lanes.load(state.room_hint, (route, start)), need)
+        while hopeful:
+            chunk: int = start + lanes.first_bit(hopeful)
+            if chunk >= chunks:
+                break
+            most = 0
+            for base in range(chunk * CHUNK, (chunk + 1) * CHUNK, WIDE):
+                # Groups above the POOL's 0 turn to 0 here, and the POOL to 1.
+                member = lanes.maximum(lanes.load_wide(state.group, base) * -1 + 1, 0)
+                most = max(most, lanes.largest(bottlenecks(state, base, first, last) * member))
+            state.room_hint[route, chunk] = most
+            if most >= need:
+                return chunk
+            hopeful &= hopeful - 1
+    return chunks

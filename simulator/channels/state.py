@@ -1,0 +1,175 @@
+"""The state of the channels: its arrays, and how they grow.
+
+Channels and levels count from 0 here; the public interface adds 1. A route is the links from
+`first` up to, but not including, `last`.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from simulator.compiled.lanes import LANES, WIDE
+from topologies import limits
+
+# What a policy returns in place of a channel.
+NONE = -1
+MORE_LEVELS = -2  # the level arrays are too narrow: grow them and ask again
+
+# Groups. A level's group is FIRST_LEVEL + LADDERS x level + ladder.
+FREE = -1
+POOL = 0  # the one group of a greedy policy, and Adamy and Erlebach's small class
+FIRST_LEVEL = 1
+
+# A ladder is one set of levels. The first two have unit weights; the last weighs by bandwidth.
+LARGE, MEDIUM, THIN = 0, 1, 2
+LADDERS = 3
+
+CHUNK = 2 * WIDE  # the channels that one entry of `room_hint` speaks for
+_MOST_HINTED_LINKS = 64  # hints take memory for every route
+
+_COUNTS = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "units",  # the capacity of a channel
+            "limit",  # the channels installed, or more than can ever be used
+            "limited",  # 1 when `limit` is what is installed
+            "top",  # no channel from here on has been used yet
+            "lowest_free",  # every channel below it is in use
+            "used",
+            "used_by_levels",
+            "carried",  # bandwidth x links, over all connections
+            "lower_bound",
+            "highest_bound",  # over the whole history, warm-up included
+            "placed",  # connections so far
+            "hinted",  # 1 while the hints hold, which is until the first release
+        )
+    ]
+)
+
+
+class Levels(NamedTuple):
+    """The groups that are levels. With no ladder, these arrays are empty."""
+
+    # [ladder x links + link, level]: the weight in this level and the lower ones of its vector.
+    # Summing only within a vector makes an update one operation per link.
+    weight: NDArray[Any]
+    tree: NDArray[Any]  # rows as in `weight`: a Fenwick tree over its vectors, kept while hinted
+    below: NDArray[Any]  # [link]: during a search, the weight in earlier vectors
+    head: NDArray[np.int32]  # [group]: a level's lowest channel, or NONE
+    following: NDArray[np.int32]  # [channel]: the next one of the same level, or NONE
+    hint: NDArray[np.int32]  # [ladder, route]: no lower level admits a unit weight
+
+
+class State(NamedTuple):
+    """What a policy may look at. Channel axes are padded to WIDE, and the others to LANES.
+
+    While nothing departs, room only shrinks, so hints let a search skip what has failed before.
+    """
+
+    counts: NDArray[Any]  # one record of _COUNTS
+    room: NDArray[np.int32]  # [link, channel]: the capacity left
+    group: NDArray[np.int32]  # [channel]
+    carried: NDArray[np.int64]  # [channel]: bandwidth x links; 0 when it is empty
+    load: NDArray[np.int64]  # [link]: bandwidth over all channels
+    large: NDArray[np.int32]  # [link]: connections above half a channel
+    room_hint: NDArray[np.int32]  # [route, chunk]: no POOL channel there has more room
+    levels: Levels
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike, fill: int = 0) -> NDArray[Any]:
+    """Return a filled array that starts on a cache line, where vectors load fastest."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    array = raw[start : start + size].view(dtype).reshape(shape)
+    if fill:
+        array.fill(fill)
+    return array
+
+
+def padded(count: int, multiple: int = LANES) -> int:
+    return -(-count // multiple) * multiple
+
+
+def widened(array: NDArray[Any], width: int, fill: int = 0) -> NDArray[Any]:
+    """Return a copy of `array` whose last axis is `width` long."""
+    wider = aligned((*array.shape[:-1], width), array.dtype, fill)
+    wider[..., : array.shape[-1]] = array
+    return wider
+
+
+def new_state(links: int, units: int, ladders: int, *, limit: int | None, permanent: bool) -> State:
+    """Return an empty line. `permanent` promises that releases are rare, and turns on the hints."""
+    hinted = permanent and links <= _MOST_HINTED_LINKS
+    counts = np.zeros(1, _COUNTS)
+    counts[0]["units"], counts[0]["hinted"] = units, hinted
+    counts[0]["limit"], counts[0]["limited"] = limit or 2**62, limit is not None
+    weight_type = np.dtype(np.int64 if ladders > THIN else np.int32)
+    require_memory(links * (WIDE * 4 + ladders * LANES * weight_type.itemsize))
+    routes = links * links if hinted else 0
+    return State(
+        counts=counts,
+        room=aligned((links, WIDE), np.int32, units),
+        group=aligned((WIDE,), np.int32, FREE),
+        carried=aligned((WIDE,), np.int64),
+        load=aligned((padded(links),), np.int64),
+        large=aligned((padded(links),), np.int32),
+        room_hint=aligned((routes, LANES), np.int32, units),
+        levels=Levels(
+            weight=aligned((ladders * links, LANES), weight_type),
+            tree=aligned((ladders * links * hinted, 1), weight_type),
+            below=aligned((links,), weight_type),
+            head=aligned((FIRST_LEVEL + LADDERS * LANES,), np.int32, NONE),
+            following=aligned((WIDE,), np.int32, NONE),
+            hint=aligned((ladders, routes), np.int32),
+        ),
+    )
+
+
+def require_channels(links: int, channels: float) -> None:
+    """Raise `LimitError` when so many channels in use are past the limits."""
+    fix = "Use less traffic, or a shorter line"
+    limits.require_within(channels, limits.CHANNELS, "channels in use", fix)
+    limits.require_within(links * channels, limits.LINK_CHANNELS, "links x channels in use", fix)
+
+
+def with_more_channels(state: State) -> State:
+    """Return the state with wider channel axes. Raises `LimitError` past the limits."""
+    links, width = state.room.shape
+    require_channels(links, width)
+    most = min(limits.CHANNELS, limits.LINK_CHANNELS // links)
+    width = padded(min(width * 3 // 2, most + 1), WIDE)
+    require_memory(links * width * 4 + state.levels.weight.nbytes)
+    units = int(state.counts[0]["units"])
+    return state._replace(
+        room=widened(state.room, width, units),
+        group=widened(state.group, width, FREE),
+        carried=widened(state.carried, width),
+        levels=state.levels._replace(following=widened(state.levels.following, width, NONE)),
+        room_hint=widened(state.room_hint, padded(width // CHUNK + 1), units),
+    )
+
+
+def with_more_levels(state: State) -> State:
+    """Return the state with wider level axes. Raises `LimitError` past the limits."""
+    rows, width = state.levels.weight.shape
+    width = padded(width * 3 // 2)
+    require_memory(rows * width * state.levels.weight.itemsize + state.room.nbytes)
+    weight = widened(state.levels.weight, width)
+    vectors = np.arange(1, width // LANES + 1)
+    sums = np.pad(weight[: len(state.levels.tree), LANES - 1 :: LANES].cumsum(1), ((0, 0), (1, 0)))
+    tree = sums[:, vectors] - sums[:, vectors & (vectors - 1)]
+    levels = state.levels._replace(
+        weight=weight,
+        head=widened(state.levels.head, FIRST_LEVEL + LADDERS * width, NONE),
+        tree=np.ascontiguousarray(tree, dtype=weight.dtype),
+    )
+    return state._replace(levels=levels)
+
+
+def require_memory(size: int) -> None:
+    what = "bytes of channel state (links x channels)"
+    limits.require_within(size, limits.STATE_BYTES, what, "Use fewer nodes or less traffic")

@@ -1,0 +1,42 @@
+"""What the commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from simulator.cli.flags import Output, option
+from topologies.errors import InputError
+
+if TYPE_CHECKING:
+    from results.folder import OutputFolder
+
+Given = dict[str, Any]
+ScenarioFile = Annotated[
+    Path | None,
+    typer.Argument(metavar="SCENARIO", help="A TOML file or a summary.json; flags override it."),
+]
+TimeLimit = Annotated[
+    str | None, option("--time-limit", "S", "Seconds for the offline optimum; 5 if not set.")
+]
+
+
+def settled(kind: str, file: Path | None, given: Given, **own: Any) -> tuple[Given, Given]:
+    """Return the scenario's values and the command's `own` options: flags first, then the file."""
+    from simulator.scenario.file import read_study
+
+    values, stored = read_study(file, given, kind) if file else (given, {})
+    return values, {key: flag or stored.get(key, flag) for key, flag in own.items()}
+
+
+def open_folder(output: Output, kind: str) -> "OutputFolder":
+    from results.folder import OutputFolder, new_run_folder
+    from results.storage import require_formats
+
+    require_formats(output.formats)
+    return OutputFolder(output.out or new_run_folder(kind), force=output.force, new=not output.out)
+
+
+def refuse_log(output: Output) -> None:
+    if output.log_requests:
+        raise InputError("--log-requests is for run and compare. Repeat one point with wdmline run")

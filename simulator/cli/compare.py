@@ -1,0 +1,37 @@
+"""`wdmline compare`."""
+
+from typing import Annotated
+
+from simulator.cli import console
+from simulator.cli.common import Given, ScenarioFile, TimeLimit, open_folder, settled
+from simulator.cli.flags import Output, option, with_flags
+
+
+@with_flags()
+def compare(
+    given: Given,
+    output: Output,
+    file: ScenarioFile = None,
+    policies: Annotated[
+        str | None, option("--policies", "a,b,c", "Or all. Differences are against the first.")
+    ] = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """Run several policies on identical traffic."""
+    from simulator.scenario.scenario import Scenario
+    from simulator.studies import comparison
+
+    values, own = settled("compare", file, given, policies=policies, time_limit=time_limit)
+    scenario = Scenario(**values)
+    usual = list(dict.fromkeys([scenario.policy, *comparison.DEFAULT_POLICIES]))
+    names = list(
+        comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
+    )
+    total = scenario.setup.expected_requests * scenario.replications * len(names)
+    with open_folder(output, "compare") as folder, console.working(output, total) as progress:
+        log = folder.stage("requests.csv").parent if output.log_requests else None
+        result = comparison.compare(
+            scenario, names, time_limit=own["time_limit"], log_requests=log, progress=progress
+        )
+        result.write(folder, output.formats)
+    console.show(result, output, folder.path)

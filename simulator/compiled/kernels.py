@@ -1,0 +1,92 @@
+"""How functions are compiled, and how compiled kernels are cached.
+
+Numba's disk cache is keyed on the one file that holds a kernel, so it misses edits to what the
+kernel calls. Here each kernel's name carries a digest of all the source that it can depend on.
+"""
+
+import logging
+import threading
+import types
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from simulator.compiled.digest import source_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SOURCES = ("simulator", "traffic_models", "topologies")
+_log = logging.getLogger("wdmline")
+# Kernels allocate nothing. Without reference counting, passing a tuple of arrays costs nothing.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return cast(Function, compiled)
+
+
+def bind(function: Function, label: str, **globals_: Any) -> Function:
+    """Copy a plain function under a new name, with some of its global names set.
+
+    A closure would do the same, but Numba cannot cache one that holds compiled functions.
+    """
+    copy = types.FunctionType(function.__code__, function.__globals__ | globals_)
+    copy.__qualname__ = f"{function.__name__}_{label}".replace("-", "_").replace(":", "_")
+    return cast(Function, copy)
+
+
+class Kernel:
+    """A function that Python calls. It is compiled, or loaded from disk, when first needed."""
+
+    # One for all kernels: Numba tells every listener of a compilation, whichever thread runs it.
+    _lock = threading.Lock()
+
+    def __init__(self, function: Callable[..., Any], label: str, **globals_: Any) -> None:
+        self._function = bind(function, f"{label}_{source_digest(*_SOURCES)}", **globals_)
+        self._label = label
+        self._entry: Callable[..., Any] | None = None
+
+    def prepare(self, *example: Any) -> Callable[..., Any]:
+        """Return the machine code's entry, which takes only arguments typed like `example`.
+
+        Calling it directly skips Numba's dispatch, which is slow for tuples of arrays.
+        """
+        if (ready := self._entry) is not None:
+            return ready
+        with self._lock:
+            if self._entry is None:
+                signature = tuple(numba.typeof(argument) for argument in example)
+                with event.install_listener("numba:compile", _Announcer(self._label)):
+                    self._entry = self._compile(signature)
+            return self._entry
+
+    def _compile(self, signature: tuple[Any, ...]) -> Any:
+        cached = None
+        try:
+            cached = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
+            return cached.compile(signature)
+        except Exception as error:
+            # Nowhere to write, a full disk or a damaged cache file must not stop a run. A fault
+            # in the function itself is raised again below.
+            _log.debug("running without the kernel cache: %r", error)
+        if cached is not None and cached.signatures:
+            return cached.compile(signature)
+        return numba.njit(nogil=True, **_OPTIONS)(self._function).compile(signature)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Logs once when Numba really compiles; a load from the cache raises no event."""
+
+    def __init__(self, label: str) -> None:
+        self._pending = [label]
+
+    def on_start(self, _: object) -> None:
+        if self._pending:
+            _log.info("compiling the %s kernel, which takes a few seconds", self._pending.pop())
+
+    def on_end(self, _: object) -> None:
+        """Nothing is said at the end."""

@@ -1,0 +1,70 @@
+"""Columns that several kinds of file have: nodes and bandwidths."""
+
+import re
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.tables.table import Table
+from topologies.errors import InputError
+from topologies.line import Line
+from traffic_models.quantities import Capacity, bit_rate_exponent
+
+SOURCE = "source src from origin sourcenode srcnode fromnode nodea sitea aend ingress node1"
+TARGET = (
+    "target dst dest destination to tgt targetnode dstnode destnode destinationnode tonode nodeb"
+    " nodez siteb sitez bend zend egress sink node2"
+)
+BANDWIDTH = "bandwidth bw bitrate|rate demand size weight datarate speed gbps mbps|capacity load"
+HOLDING = "holding holdingtime duration hold holdtime lifetime servicetime|length"
+
+
+def node_index(line: Line, cell: str) -> int:
+    if line.is_numbered and re.fullmatch(r"\+?\d{1,9}([.,]0{1,2})?", cell):
+        cell = str(int(re.split("[.,]", cell)[0]))  # as a spreadsheet writes it
+    elif line.is_numbered and not re.fullmatch(r"[-+\d.,]*", cell):
+        raise InputError(
+            f"unknown node {cell[:60]!r}: node names have no order here. "
+            "Give the line with --topology, or with --nodes A,B,C"
+        )
+    return line.index(cell)
+
+
+def read_ends(table: Table, line: Line) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    source, target = (
+        table.each(role, lambda cell: node_index(line, cell), np.int32).astype(np.int32)
+        for role in ("source", "target")
+    )
+    return source, target
+
+
+def read_bandwidths(
+    table: Table, capacity: Capacity, role: str = "bandwidth"
+) -> NDArray[np.float64]:
+    """Read bandwidths in the capacity's unit. A unit in a cell goes before one in the header."""
+    unit, header = table.unit(role), table.header[table.columns[role]]
+    if not unit and bit_rate_exponent(header) is not None:
+        unit = header
+    if header.isupper():  # in capitals throughout, GB/S does not mean bytes
+        unit = unit.lower()
+    try:
+        plain = unit.casefold() in ("", "fraction", "share", "channels", "units", "normalized")
+        factor = Fraction(1) if plain else capacity.factor(unit)
+    except InputError as error:
+        table.fail(role, None, error)
+
+    def with_unit(value: float, own: str) -> float:
+        return float(Fraction(repr(min(value, 1e100))) * capacity.factor(own) / factor)
+
+    values: NDArray[np.float64] = table.numbers(role, with_unit=with_unit).clip(-1e200, 1e200)
+    values *= float(factor.numerator)
+    values /= float(factor.denominator)
+    values[np.abs(values - capacity.value) < 1e-15 * capacity.value] = capacity.value
+    valid = (values > 0) & (values <= capacity.value)
+    if not valid.all():
+        try:
+            capacity.require_fits(values[valid.argmin()])
+        except InputError as error:
+            table.fail(role, int(valid.argmin()), error)
+    return values

@@ -1,0 +1,9 @@
+"""The scenario: its fields, its file, and the `Setup` that it resolves to.
+
+- `scenario`: the public class
+- `declaration`, `fields`: its values, each checked alone
+- `file`: TOML, and a stored `summary.json`
+- `resolve`, `traffic`: the values together, and what they stand for
+
+`declaration` and `fields` import the traffic models late, since `--help` must not load NumPy.
+"""

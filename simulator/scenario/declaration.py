@@ -1,0 +1,127 @@
+"""Every value of a scenario, declared once for flags, file keys and `Scenario` fields."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from simulator.scenario import fields
+
+
+def _option(default: Any, metavar: str, help: str) -> Any:
+    return Field(default, title=metavar, description=help)
+
+
+class ClassValues(BaseModel):
+    """One class of requests. What it leaves out, other than its load, comes from the scenario."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    load: fields.Positive = None
+    rate: fields.Positive = None
+    holding: fields.HoldingModel = None
+    bandwidth: fields.BandwidthModel = None
+    pairs: fields.PairsModel = None
+    matrix: fields.MatrixSource = None
+
+
+class Values(BaseModel):
+    """The values, each checked alone. `Scenario` checks them together."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    nodes: fields.Nodes = _option(20, "N", "Nodes of the line: a number, or names as A,B,C.")
+    spans: fields.Spans = _option(None, "KM,...", "Length of each link.")
+    topology: fields.Topology = _option(
+        None, "FILE", "The line, or a network to cut it from. Also topohub:GROUP/NAME."
+    )
+    between: fields.Ends = _option(None, "A B", "Cut the shortest path from A to B.")
+    channels: fields.ChannelCount = _option(
+        None, "W", "Channels per fiber, or unlimited (the default)."
+    )
+    fibers: fields.FiberCount = _option(1, "F", "Fibers, for F x W channels.")
+    capacity: fields.CapacityValue = _option(1.0, "C", "Capacity of a channel, such as 100G.")
+    load: fields.Positive = _option(None, "E", "Load on the whole line in Erlangs; 100 if not set.")
+    rate: fields.Positive = _option(None, "R", "Requests per unit of time, in place of --load.")
+    arrivals: fields.ArrivalsModel = _option(
+        "poisson", "SPEC", "poisson, even, bursty, batches, daily, table, growth."
+    )
+    holding: fields.HoldingModel = _option(
+        "exponential:1", "SPEC", "exponential:MEAN, fixed:T, forever, lognormal, pareto, ..."
+    )
+    bandwidth: fields.BandwidthModel = _option(
+        "uniform", "SPEC", "uniform:LOW:HIGH, fixed:B, choice:10=5:40=3, ethernet, otn, ..."
+    )
+    pairs: fields.PairsModel = _option("uniform", "SPEC", "uniform, hub:NODE, gravity:..., decay.")
+    matrix: fields.MatrixSource = _option(None, "FILE", "Traffic matrix, in place of --pairs.")
+    classes: Annotated[dict[str, ClassValues] | None, fields.NamedClasses] = None
+    trace: fields.File = _option(None, "FILE", "Replay time,source,target,bandwidth,holding.")
+    policy: fields.PolicyChoice = _option(
+        "adamy-erlebach",
+        "NAME",
+        "adamy-erlebach, first-fit, best-fit, least-loss, weighted-loss, guarded[:P], "
+        "kierstead-trotter, narayanaswamy, most-used, least-used, random-fit.",
+    )
+    requests: fields.RequestCount = _option(
+        None, "N", "Requests after the warm-up; 100000 if not set, 2000 with forever."
+    )
+    until: fields.Moment = _option(None, "T", "End the run when the clock reaches T.")
+    warmup: fields.Warmup = _option(
+        None, "TIME", "Time that is not counted, or auto (the default)."
+    )
+    precision: fields.Share = _option(
+        None, "5%", "run, sweep: go on until the blocking interval is this tight."
+    )
+    max_requests: fields.RequestCount = _option(100_000_000, "N", "The cap for --precision.")
+    seed: fields.Seed = _option(1, "S", "Fixes the traffic.")
+    replications: fields.ReplicationCount = _option(1, "K", "Independent runs.")
+    jobs: fields.JobCount = _option(None, "J", "Cores to use; all if not set.")
+    decimal: fields.DecimalMark = _option(None, "point|comma", "Decimal mark in input files.")
+    date_order: fields.DateOrder = _option(
+        None, "dmy|mdy", "Order of day and month in input files."
+    )
+    time_unit: fields.TimeUnit = _option(
+        None, "UNIT", "Unit of times that name none: s, min, h, d."
+    )
+    encoding: str | None = _option(None, "NAME", "Code page of input files that are not Unicode.")
+    sheet: str | None = _option(None, "NAME", "Sheet to read from a workbook.")
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**_without_none(values))
+        except ValidationError as error:
+            inside = error.errors()[0]["loc"][:-1]
+            keys = ClassValues.model_fields if inside else Values.model_fields
+            raise fields.explain(error, list(keys)) from None
+
+    def given(self) -> dict[str, Any]:
+        """Return the values that were set, and not left to their defaults."""
+        given = {key: value for key, value in self if key in self.model_fields_set}
+        if self.classes:
+            given["classes"] = {name: _without_none(dict(c)) for name, c in self.classes.items()}
+        return given
+
+
+def _without_none(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+GENERATED = ("load", "rate", "arrivals", "holding", "bandwidth", "pairs", "matrix", "classes")
+#: What a new value makes void among the older ones.
+_DISPLACES = {
+    "nodes": ("topology", "between", "spans"),
+    "topology": ("nodes", "spans"),
+    "load": ("rate",),
+    "rate": ("load",),
+    "pairs": ("matrix",),
+    "matrix": ("pairs",),
+    "trace": (*GENERATED, "warmup", "requests", "precision"),
+}
+
+
+def overridden(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `old` with the values of `new`, less the old ones that these take the place of."""
+    void = {key for name in _without_none(new) for key in _DISPLACES.get(name, ())}
+    if isinstance(new.get("holding"), str) and new["holding"].strip().lower() == "forever":
+        void |= {"load", "warmup"}
+    return {key: value for key, value in old.items() if key not in void} | dict(new)

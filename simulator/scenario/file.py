@@ -1,0 +1,107 @@
+"""Scenario files: TOML, or the `summary.json` of a stored result."""
+
+import logging
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from results.command import own_options
+from results.storage import SUMMARY, copy_name, file_digest, require_readable
+from simulator.formats.networks.graphs import malformed
+from simulator.formats.networks.recognition import TOPOHUB, parse_json
+from simulator.scenario.declaration import Values, overridden
+from simulator.scenario.fields import file_in_spec
+from simulator.tables.encoding import text_of
+from simulator.tables.reading import Reading, blaming
+from topologies import limits
+from topologies.errors import InputError, quote
+
+
+def read_scenario(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a file's values, overridden by `changes`. Its paths count from its own folder."""
+    return read_study(path, changes, "run")[0]
+
+
+def read_study(
+    path: Path, changes: Mapping[str, Any], kind: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Like `read_scenario`, and also return the command's own flags if a `kind` is stored."""
+    path = path / SUMMARY if path.is_dir() else path
+    reading = Reading(encoding=changes.get("encoding"))
+    text = text_of(reading, path, reading.bytes_of(path, limits.DOCUMENT_BYTES))
+    options = {}
+    with blaming(path):
+        if text.lstrip().startswith("{"):
+            summary = parse_json(text)
+            values = _from_summary(path, summary, changes)
+            if summary.get("kind") == kind:
+                with malformed("as a summary"):
+                    options = own_options(summary)
+        else:
+            values = _from_toml(text)
+            values = _relocated(values, lambda name: str(path.parent / os.path.expanduser(name)))
+        for message in reading.warnings:
+            logging.getLogger("wdmline").warning(message)
+        kept = {
+            key: value for key, value in overridden(values, changes).items() if key not in changes
+        }
+        try:
+            Values(**kept)
+        except InputError as error:
+            raise type(error)(str(error).removeprefix("--")) from None
+    return kept | dict(changes), options
+
+
+def _from_toml(text: str) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = " A SPEC or a name needs quotes; a Windows path needs 'single' ones."
+        hint *= any(word in str(error) for word in ("Invalid value", "Unescaped", "hex", "newline"))
+        raise InputError(f"this is not a valid TOML scenario: {error}.{hint}") from None
+    values = {key.replace("-", "_").lower(): value for key, value in document.items()}
+    if len(values) < len(document):
+        raise InputError("a key is given twice, in different spellings")
+    return values
+
+
+def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
+    require_readable(summary, path)
+    values, inputs = summary.get("scenario"), summary.get("inputs", {})
+    if not isinstance(values, dict) or not isinstance(inputs, dict):
+        raise InputError("it holds no scenario")
+
+    def locate(name: str) -> str:
+        """Return the file as it was read then: the original, or else the folder's copy."""
+        if not isinstance(digest := inputs.get(name), str):
+            return name
+        for candidate in (Path(name), path.parent / copy_name(name, digest)):
+            if file_digest(candidate) == digest:
+                return str(candidate)
+        raise InputError(
+            f"the input {quote(Path(name).name)} has changed or is gone, and so is its copy"
+        )
+
+    needed = {
+        key: value for key, value in overridden(values, changes).items() if key not in changes
+    }
+    return dict(_relocated(needed, locate))
+
+
+def _relocated(values: Any, locate: Callable[[str], str]) -> Any:
+    """Return `values` with `locate` applied to every path in them."""
+    if isinstance(values, list):
+        return [_relocated(item, locate) for item in values]
+    if not isinstance(values, dict):
+        return values
+    moved = {}
+    for key, value in values.items():
+        if key in ("topology", "trace", "matrix") and isinstance(value, str):
+            moved[key] = value if value.startswith(TOPOHUB) or "\0" in value else locate(value)
+        elif named := file_in_spec(value):
+            moved[key] = f"{named[0]}:{locate(named[1])}"
+        else:
+            moved[key] = _relocated(value, locate)
+    return moved

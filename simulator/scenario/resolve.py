@@ -1,0 +1,234 @@
+"""From a scenario's values to what the engine runs."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from results.context import Context
+from simulator.channels.state import require_channels
+from simulator.engine.setup import Setup
+from simulator.formats.networks.recognition import read_corridor
+from simulator.formats.traces import read_trace
+from simulator.policies.table import GIVEN, find_policy
+from simulator.scenario import fields
+from simulator.scenario.declaration import GENERATED, Values
+from simulator.scenario.traffic import generated_traffic
+from simulator.tables.reading import Reading, blaming
+from topologies import limits
+from topologies.channel_plan import ChannelPlan
+from topologies.errors import InputError
+from topologies.line import Line
+from topologies.network import Corridor
+from traffic_models.clock import require_on_clock
+from traffic_models.distributions import FrozenScipy
+from traffic_models.generated import GeneratedTraffic
+from traffic_models.model import Model
+from traffic_models.pairs import Matrix
+from traffic_models.quantities import Capacity
+from traffic_models.trace import Trace
+from traffic_models.varying import Daily, RateTable, Varying
+
+
+def resolve(values: Values, files: dict[Any, Any]) -> Setup:
+    given = values.model_fields_set
+    reading = reading_for(values, files)
+    corridor = _corridor(values, reading)
+    line, plan = corridor.line, ChannelPlan(values.channels, values.fibers)
+    capacity = Capacity.parse(values.capacity if "capacity" in given else None)
+    custom = None if isinstance(values.policy, str) else values.policy
+    policy = GIVEN if custom else find_policy(values.policy)
+    stored = as_json(dict(values) | values.given())
+
+    traffic: Trace | GeneratedTraffic
+    about: dict[str, Any]
+    if values.trace:
+        if unused := [key for key in GENERATED if key in given]:
+            raise InputError(f"--trace is the whole traffic. Leave out {fields.flag(unused[0])}")
+        traffic = reading.once(read_trace, Path(values.trace), line, capacity)
+        stored |= dict.fromkeys(GENERATED)
+        about = {"time_unit": traffic.time_unit or values.time_unit, "start": traffic.start}
+    else:
+        traffic, resolved = generated_traffic(values, reading, corridor, capacity)
+        stored |= resolved
+        about = _about(traffic, reading) | {"time_unit": values.time_unit}
+    warmup, requests, expected = _length(values, line, traffic, reading)
+    if values.precision and (about.get("memory") is None or not plan.installed or values.until):
+        raise InputError(
+            "--precision needs blocking in a steady state: --channels, generated traffic with "
+            "departures and a constant mean rate, and no --until"
+        )
+    if values.precision:
+        limits.require_within(values.replications, 100, "replications with --precision")
+    varies = not values.trace or bool(custom) or policy.name.endswith("random-fit")
+    if values.replications > 1 and not varies:
+        reading.warn("every replication of a trace is the same, so there are no intervals")
+
+    stored |= {"warmup": warmup, "requests": requests} | _stored_line(values, line)
+    context = Context(
+        scenario={key: value for key, value in stored.items() if key != "jobs"},
+        inputs=reading.digests,
+        line=line,
+        plan=plan,
+        capacity=capacity.value,
+        unit=capacity.unit,
+        classes=traffic.classes,
+        permanent=traffic.permanent,
+        guarantee=policy.guarantee if traffic.permanent and not plan.installed else None,
+        two_classes=policy.name == "adamy-erlebach",
+        varies_by_seed=varies,
+        warnings=reading.warnings,
+        **about,
+    )
+    return Setup(
+        line=line,
+        plan=plan,
+        capacity=capacity,
+        traffic=traffic,
+        policy=policy,
+        custom_policy=custom,
+        seed=values.seed,
+        replications=values.replications,
+        jobs=values.jobs,
+        warmup=traffic.clock.tick(warmup) if warmup else 0,
+        requests=requests,
+        until=None if values.until is None else traffic.clock.tick(values.until),
+        precision=values.precision,
+        max_requests=values.max_requests or limits.REQUESTS,
+        expected_requests=expected,
+        context=context,
+    )
+
+
+def reading_for(values: Values, files: dict[Any, Any]) -> Reading:
+    options = (values.decimal, values.date_order, values.time_unit, values.encoding, values.sheet)
+    return Reading(*options, cache=files)
+
+
+def as_json(value: Any) -> Any:
+    """Return values in the form that a scenario file would give them."""
+    if isinstance(value, dict):
+        if isinstance(value.get("pairs"), Matrix):
+            value = value | {"pairs": None, "matrix": value["pairs"]}
+        if isinstance(line := value.get("nodes"), Line):
+            value = value | {"nodes": line.names, "spans": value.get("spans") or line.km}
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, Matrix):
+        value = value.demands
+    if hasattr(value, "rvs"):
+        value = FrozenScipy(value)
+    if isinstance(value, Model):
+        return value.spec()
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    if hasattr(value, "__array__"):
+        return np.asarray(value).tolist()
+    if callable(value):
+        return f"python:{getattr(value, '__qualname__', type(value).__qualname__)}"
+    return value
+
+
+def _corridor(values: Values, reading: Reading) -> Corridor:
+    if values.topology:
+        if both := {"nodes", "spans"} & values.model_fields_set:
+            raise InputError(f"--topology gives the whole line. Leave out --{min(both)}")
+        return reading.once(read_corridor, values.topology, values.between)
+    if values.between:
+        raise InputError("--between cuts a corridor from a network, so it needs --topology")
+    with blaming("--nodes" if values.spans is None else "--nodes and --spans"):
+        if isinstance(values.nodes, int):
+            return Corridor(Line.numbered(values.nodes, values.spans))
+        if isinstance(values.nodes, Line):
+            return Corridor(Line(values.nodes.names, values.spans or values.nodes.km))
+        return Corridor(Line(values.nodes, values.spans))
+
+
+def _stored_line(values: Values, line: Line) -> dict[str, Any]:
+    if values.topology:
+        return {"nodes": None}
+    return {"nodes": line.nodes if line.is_numbered else list(line.names)}
+
+
+def _about(traffic: GeneratedTraffic, reading: Reading) -> dict[str, Any]:
+    about: dict[str, Any] = {
+        "rate": traffic.rate,
+        "load": None if traffic.permanent else traffic.load,
+    }
+    if isinstance(traffic.arrivals, Daily):
+        about["period"] = traffic.arrivals.period
+    if not traffic.arrivals.stationary:
+        about["busy_share"] = 1 / 24
+    elif not traffic.permanent:
+        about["memory"] = traffic.memory
+        if traffic.heavy_tailed:
+            reading.warn(
+                "the holding times have so long a tail that the line fills only slowly: results "
+                "may be too low, and intervals too narrow. Check with a longer --warmup"
+            )
+    return about
+
+
+def _length(
+    values: Values, line: Line, traffic: Trace | GeneratedTraffic, reading: Reading
+) -> tuple[float, int | None, int]:
+    """Return the warm-up, the number of requests to count, and how many are to be expected."""
+    until, requests, start = values.until, values.requests, traffic.clock.time(0)
+    if values.warmup and (traffic.permanent or isinstance(traffic, Trace)):
+        raise InputError("traces and permanent connections have no warm-up. Leave out --warmup")
+    if until is not None:
+        if until < start or (until == start and not isinstance(traffic, Trace)):
+            raise InputError(f"--until {until:g} is not after the start of the traffic, {start:g}")
+        with blaming("--until"):
+            require_on_clock(traffic.clock.tick(until))
+    if isinstance(traffic, Trace):
+        return 0.0, requests, min(len(traffic.requests.tick), requests or limits.REQUESTS)
+
+    arrivals, warmup = traffic.arrivals, _warmup(values, traffic, reading)
+    if requests is None and until is None:
+        requests = 2000 if traffic.permanent else 100_000
+
+    def arrived(time: float) -> float:
+        return traffic.rate * (arrivals.area_until(time) if isinstance(arrivals, Varying) else time)
+
+    if isinstance(arrivals, RateTable) and requests and arrived(arrivals.times[-1]) > requests:
+        reading.warn(
+            f"--requests {requests} ends before the table of rates does. Set --until instead"
+        )
+    in_time = math.inf if until is None else arrived(until) - arrived(warmup)
+    expected = min(in_time, requests or math.inf)
+    fix = "Lower --until, --warmup or --load"
+    limits.require_within(expected, limits.REQUESTS, "requests", fix)
+    limits.require_within(arrived(warmup), limits.WARMUP_REQUESTS, "requests in the warm-up", fix)
+    if arrivals.stationary:
+        require_on_clock((warmup + expected / traffic.rate) * traffic.clock.resolution)
+    if values.channels is None:
+        live = expected if traffic.permanent else min(traffic.load, expected + arrived(warmup))
+        fix = "Lower --load or --requests, or set --channels"
+        limits.require_within(live, limits.LIVE_CONNECTIONS, "live connections", fix)
+        require_channels(line.links, live * traffic.density)
+    return warmup, requests, max(round(expected), 1)
+
+
+def _warmup(values: Values, traffic: GeneratedTraffic, reading: Reading) -> float:
+    """Its warnings follow from the result alone, so a repeat that is given it has them too."""
+    if traffic.permanent:
+        return 0.0
+    arrivals, half = traffic.arrivals, (values.until or math.inf) / 2
+    # A table or a growth curve begins where the user began it; a day comes round again.
+    memories = 20 if arrivals.stationary else 5 if isinstance(arrivals, Daily) else 0
+    usual = float(f"{memories * traffic.memory:.3g}")
+    warmup = min(usual, half) if values.warmup is None else values.warmup
+    if warmup >= 2 * half:
+        raise InputError(f"--warmup {warmup:g} leaves nothing before --until {values.until:g}")
+    if warmup == half < usual:
+        reading.warn(
+            f"--until {values.until:g} is too short for the usual warm-up of {usual:g}, so the "
+            "first half of the run is left out in its place"
+        )
+    elif 0 < warmup < min(usual, 3 * traffic.memory):
+        reading.warn(
+            f"the line is still filling after a warm-up of {warmup:g}, so results may be too low. "
+            f"--warmup auto takes {usual:g}"
+        )
+    return warmup

@@ -1,0 +1,62 @@
+"""The scenario: everything that decides a run."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import PrivateAttr
+
+from simulator.engine.setup import Setup
+from simulator.scenario.declaration import Values, overridden
+from simulator.scenario.file import read_scenario
+from simulator.scenario.resolve import resolve
+from topologies.line import Line
+
+
+class Scenario(Values):
+    """A line, its traffic, a policy and a run length. The fields are the command's flags.
+
+    Creating one checks every value and reads every file that it names, and raises `InputError`
+    for the first fault. None stands for a value that is not set.
+    """
+
+    _setup: Setup = PrivateAttr()
+    _files: dict[Any, Any] = PrivateAttr()
+
+    def __init__(self, /, **values: Any) -> None:
+        files = values.pop("_files", {})
+        super().__init__(**values)
+        self._files = files
+        self._setup = resolve(self, files)
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str], /, **changes: Any) -> Self:
+        """Read a TOML file or a stored `summary.json`. `changes` override it."""
+        return cls(**read_scenario(Path(path), changes))
+
+    def replace(self, /, **changes: Any) -> Self:
+        """Return a copy with other values. A new `rate` takes the place of `load`, and so on."""
+        return type(self)(**overridden(self.given(), changes), _files=self._files)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        # pydantic's own would skip the checks, and keep the old values in force.
+        return self.replace(**(update or {}))
+
+    @property
+    def setup(self) -> Setup:
+        """What the scenario resolves to. Studies hand it to the engine; it is not public."""
+        return self._setup
+
+    @property
+    def line(self) -> Line:
+        return self._setup.line
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Scenario):
+            return NotImplemented
+        ours, theirs = self._setup.context, other.setup.context
+        return (ours.scenario, ours.inputs) == (theirs.scenario, theirs.inputs)
+
+    def __repr__(self) -> str:
+        return f"Scenario({', '.join(f'{k}={v!r}' for k, v in self.given().items())})"

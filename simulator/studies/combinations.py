@@ -1,0 +1,151 @@
+"""The points of a sweep: which values vary, and the scenario at each combination."""
+
+import copy
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from results.context import Context
+from simulator.engine.setup import Setup
+from simulator.scenario.declaration import ClassValues, Values, overridden
+from simulator.scenario.resolve import as_json
+from simulator.scenario.scenario import Scenario
+from simulator.studies.vary import expand
+from simulator.tables.reading import blaming
+from topologies import limits
+from topologies.errors import InputError, quote, suggest
+from traffic_models.model import Model
+from traffic_models.spec import MODELS, with_parameter
+
+
+@dataclass(frozen=True)
+class Point:
+    changes: dict[str, Any]
+    values: dict[str, Any]  # the changes, as JSON
+    key: str = ""  # a digest of all that decides its result
+    error: str | None = None  # why it has no scenario
+    reusable: bool = False  # False when a Python object, which no digest covers, is part of it
+
+
+def _with_value(given: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """Set `load`, `holding.mean`, `classes.gold.load` or `classes.gold.holding.mean`."""
+    scope, rest, known = given, key, list(Values.model_fields)
+    name = None
+    if key.startswith("classes."):
+        classes = given.get("classes") or {}
+        name = max((n for n in classes if key.startswith(f"classes.{n}.")), key=len, default=None)
+        if name is None:
+            raise InputError(
+                f"the scenario has no such class. It has: {', '.join(classes) or 'none'}"
+            )
+        scope, rest, known = classes[name], key[len(name) + 9 :], list(ClassValues.model_fields)
+    field, _, parameter = rest.replace("-", "_").partition(".")
+    if field not in known:
+        raise InputError(f"unknown key {quote(field)}. {suggest(field, known)}")
+    if parameter:
+        if field not in MODELS:
+            raise InputError(f"{field} has no parameters; only {', '.join(MODELS)} have")
+        model = scope.get(field) or given.get(field) or Values.model_fields[field].default
+        spec = model.spec() if isinstance(model, Model) else str(model)
+        value = with_parameter(field, spec, parameter, value)
+    scope = overridden(scope, {field: value})
+    return scope if name is None else given | {"classes": given["classes"] | {name: scope}}
+
+
+class Combinations:
+    """All combinations of the varied values, with the last key changing fastest.
+
+    A key or a value that is wrong by itself raises `InputError`. A combination that gives no
+    scenario becomes a failed point, unless all do.
+    """
+
+    def __init__(self, given: Mapping[str, Any], vary: Mapping[str, Any]) -> None:
+        self.base = Values(**given)
+        self._files: dict[Any, Any] = {}
+        if not vary:
+            raise InputError("a sweep needs --vary, such as --vary load=50:150:25")
+        self.vary: dict[str, list[Any]] = {}
+        for key, values in vary.items():
+            with blaming(f"--vary {key}"):
+                self.vary[key] = expand(values)
+                shown = [json.dumps(_shown(value)) for value in self.vary[key]]
+                if not shown or (len(set(shown)) < len(shown) and "python:" not in "".join(shown)):
+                    raise InputError("it needs values, each given once")
+        limits.require_within(
+            math.prod(map(len, self.vary.values())), limits.SWEEP_POINTS, "sweep points"
+        )
+        if {"load", "rate"} <= self.vary.keys() or {"pairs", "matrix"} <= self.vary.keys():
+            raise InputError(
+                "--vary: load and rate, like pairs and matrix, set the same thing. Vary one"
+            )
+        firsts = {key: values[0] for key, values in self.vary.items()}
+        for key, values in self.vary.items():
+            for value in values:
+                self._checked(firsts | {key: value})
+
+        self.inputs: dict[str, str] = {}
+        self.one_of_each_policy: dict[str, Setup] = {}
+        combinations = itertools.product(*self.vary.values())
+        self.points = [self._point(dict(zip(self.vary, c, strict=True))) for c in combinations]
+        if not self.one_of_each_policy:
+            raise InputError(self.points[0].error)
+        self.context = next(iter(self.one_of_each_policy.values())).context
+        self.digest = _digest([[point.key, point.values] for point in self.points])[:10]
+
+    def setup(self, point: Point) -> Setup:
+        """Build a point's scenario. None is kept, since many of them would fill memory."""
+        setup = self._build(point.changes)
+        if _key(setup.context, point.values) != point.key:
+            raise InputError("an input file changed while the sweep was running")
+        return setup
+
+    def _checked(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        given = copy.copy(self.base.given())
+        # A whole model is set before any parameter of it.
+        for key in sorted(changes, key=lambda key: key.count(".")):
+            with blaming(f"--vary {key}"):
+                given = _with_value(given, key, changes[key])
+                try:
+                    given = Values(**given).given()
+                except InputError as error:
+                    raise type(error)(str(error).partition(": ")[2]) from None
+        return given
+
+    def _build(self, changes: Mapping[str, Any]) -> Setup:
+        return Scenario(**self._checked(changes), _files=self._files).setup
+
+    def _point(self, changes: dict[str, Any]) -> Point:
+        values = {key: _shown(value) for key, value in changes.items()}
+        try:
+            setup = self._build(changes)
+        except InputError as error:
+            return Point(changes, values, error=str(error))
+        context = setup.context
+        self.inputs |= context.inputs
+        self.one_of_each_policy.setdefault(setup.policy.name, setup)
+        opaque = '"python:' in json.dumps(context.scenario).replace('"python:scipy.', "")
+        return Point(changes, values, _key(context, values), reusable=not opaque)
+
+
+def _shown(value: Any) -> float | str | None:
+    shown = as_json(value)
+    if (
+        shown is None
+        or isinstance(shown, str)
+        or (isinstance(shown, int | float) and math.isfinite(shown))
+    ):
+        return shown
+    return json.dumps(shown) if isinstance(shown, list | dict) else str(shown)
+
+
+def _key(context: Context, values: dict[str, Any]) -> str:
+    line = [context.line.names, context.line.km]
+    return _digest([context.scenario, context.inputs, line, values])[:24]
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,119 @@
+"""A run that shares its SimPy environment with the user's processes."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+import simpy
+from numpy.typing import NDArray
+
+from results.kinds import Run
+from results.summarize import run_result
+from simulator.engine.custom import Request
+from simulator.engine.network import Network
+from simulator.scenario.scenario import Scenario
+from topologies.errors import InputError, quote, suggest
+
+ArrivalHook = TypeVar("ArrivalHook", bound=Callable[[Request, Any], object])
+BlockHook = TypeVar("BlockHook", bound=Callable[[Request], object])
+
+
+class Simulation:
+    """One replication of a scenario. Whatever reads its state sees that of `env.now`, exactly.
+
+    With `traffic=False` the only requests are those of `offer`, and the scenario needs `until`.
+    """
+
+    def __init__(
+        self, scenario: Scenario, env: simpy.Environment | None = None, *, traffic: bool = True
+    ) -> None:
+        setup = scenario.setup
+        if setup.replications > 1 or setup.precision:
+            raise InputError(
+                "a Simulation is one run of a set length. For replications or precision, "
+                "use simulate(scenario)"
+            )
+        if not traffic:
+            if setup.until is None:
+                raise InputError("without traffic, the scenario needs `until` to end the run")
+            setup = setup.without_traffic()
+        self._network = Network(setup, env=env, traffic=traffic)
+        self._process = self._network.start(setup.requests)
+        self.env = self._network.env
+        self.line = setup.line
+
+    def run(self) -> Run:
+        """Run until the traffic ends, even if other processes never do."""
+        self.env.run(self._process)
+        return run_result(self._network.measure(), self._network.setup.context)
+
+    @property
+    def channels_used(self) -> int:
+        return self._count("used")
+
+    @property
+    def lower_bound(self) -> int:
+        """The channels that any assignment of the live connections needs."""
+        return self._count("lower_bound")
+
+    @property
+    def connections(self) -> int:
+        """The number of live connections."""
+        self._network.catch_up()
+        live = self._network.machine.live
+        return len(live.slots) - int(live.vacant[0])
+
+    @property
+    def link_load(self) -> NDArray[np.float64]:
+        """The bandwidth carried on each link."""
+        self._network.catch_up()
+        load = self._network.machine.state.load[: self.line.links]
+        return self._network.setup.traffic.scale.to_bandwidth(load)
+
+    def offer(
+        self,
+        source: int | str,
+        target: int | str,
+        bandwidth: float | str,
+        holding: float = math.inf,
+        service: str | None = None,
+    ) -> int | None:
+        """Offer a request now. Returns its channel, or None when it is blocked.
+
+        It counts in the statistics, but not toward the scenario's `requests`.
+        """
+        setup = self._network.setup
+        ends = self.line.index(source), self.line.index(target)
+        if ends[0] == ends[1]:
+            raise InputError(f"source and target are the same node, {quote(source)}")
+        amount = setup.capacity.bandwidth(bandwidth) if isinstance(bandwidth, str) else bandwidth
+        setup.capacity.require_fits(amount)
+        if not holding > 0:
+            raise InputError(f"a holding time must be above zero, not {holding:g}")
+        classes = list(setup.traffic.classes)
+        if (classes or service) and service not in classes:
+            choices = suggest(service or "", classes) if classes else "The scenario has none."
+            raise InputError(f"unknown service class {quote(service)}. {choices}")
+        hold, need = setup.traffic.clock.holds(holding), setup.traffic.scale.to_units(amount)
+        position = classes.index(service) if service else 0
+        return self._network.offer(int(hold), *ends, int(need), position)
+
+    def on_arrival(self, hook: ArrivalHook) -> ArrivalHook:
+        """Call `hook(request, channel)` after each arrival; `channel` is None when blocked."""
+        self._network.hook(self._network.on_arrival, hook)
+        return hook
+
+    def on_block(self, hook: BlockHook) -> BlockHook:
+        """Call `hook(request)` after each blocked arrival."""
+        self._network.hook(self._network.on_block, hook)
+        return hook
+
+    def on_departure(self, hook: ArrivalHook) -> ArrivalHook:
+        """Call `hook(request, channel)` after each departure."""
+        self._network.hook(self._network.on_departure, hook)
+        return hook
+
+    def _count(self, name: str) -> int:
+        self._network.catch_up()
+        return int(self._network.machine.counts[name])

@@ -1,0 +1,48 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.traces import ROOT
+
+FOLDERS = [
+    path.parent
+    for root in ("simulator", "results", "traffic_models", "topologies")
+    for path in sorted((ROOT / root).rglob("__init__.py"))
+]
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_package_is_small_and_its_docstring_maps_it(folder):
+    assert len([path for path in folder.iterdir() if path.is_file()]) <= 20
+    text = ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8")))
+    parts = [p.stem for p in folder.glob("[!_]*.py")] + [
+        f.name for f in FOLDERS if f.parent == folder
+    ]
+    assert [part for part in parts if f"`{part}`" not in text] == []
+
+
+def test_nothing_below_the_command_prints():
+    for path in (p for folder in FOLDERS if folder.name != "cli" for p in folder.glob("*.py")):
+        tree = ast.parse(path.read_text("utf-8"))
+        assert "print" not in [n.id for n in ast.walk(tree) if isinstance(n, ast.Name)], path
+
+
+@pytest.mark.parametrize(
+    "package",
+    ["simulator", "simulator.coloring", "results", "results.plots", "traffic_models", "topologies"],
+)
+def test_every_public_name_exists_and_is_documented(package):
+    module = __import__(package, fromlist=["__all__"])
+    docs = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
+    assert [
+        name for name in module.__all__ if not getattr(module, name).__doc__ or name not in docs
+    ] == []
+
+
+def test_help_loads_nothing_heavy():
+    code = "from simulator.cli.entry import *; main(['run', '--help']); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "--nodes" in loaded
+    assert not {"numba", "matplotlib", "scipy", "numpy"} & set(loaded)
