@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from results.version import FORMAT, VERSION
+from results.version import stamp
 from topologies.channel_plan import ChannelPlan
 from topologies.line import Line
 
@@ -26,6 +26,8 @@ class Context:
     load: float | None = None
     rate: float | None = None
     memory: float | None = None  # how long the state stays correlated; None without a steady state
+    least_duration: float = 0.0  # the time in which enough of the traffic's rare events happen
+    endless_variance: bool = False  # of the holding times, so no batches of one run are independent
     busy_share: float | None = None  # time-varying traffic: the busy period's share of `period`
     period: float | None = None  # None for the whole run
     time_unit: str | None = None
@@ -35,9 +37,7 @@ class Context:
         """Return the keys that the summaries of all studies share."""
         km = self.line.km
         return {
-            "format": FORMAT,
-            "version": VERSION,
-            "kind": kind,
+            **stamp(kind),
             "scenario": self.scenario,
             "inputs": self.inputs,
             "line": {

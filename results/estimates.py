@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from results import statistics
 from results.context import Context
-from results.measurement import Floats, Measurement
+from results.measurement import BATCHES, Floats, Measurement
 from results.statistics import Estimate, ratio
 
 #: Each metric is a ratio of two sums.
@@ -19,6 +19,8 @@ METRICS = {
     "channels_used": ("used_area", "duration"),
     "lower_bound": ("bound_area", "duration"),
 }
+
+LONG_WARMUP = 200  # in memories
 
 
 class Estimates:
@@ -58,14 +60,14 @@ class Estimates:
     def blocking(self, level: float = 0.95) -> Estimate:
         return self._one(self.shares(np.array([[self.requests, self.blocked]], float), level), 0)
 
-    def bandwidth_blocking(self) -> Estimate:
+    def bandwidth_blocking(self, level: float = 0.95) -> Estimate:
         mean, errors = self.mean("bandwidth_blocking"), self.residuals("bandwidth_blocking")
         if errors is None:
             return statistics.around(mean, None)
         trials = ratio(mean * (1 - mean), statistics.variance_of_mean(errors))
         if self.blocked < statistics.FEW_BLOCKED or not trials:
             trials = min(trials or np.inf, self.requests / self._clustering)
-        low, high = statistics.share_interval(mean, trials, len(errors))
+        low, high = statistics.share_interval(mean, trials, len(errors), level)
         return {"mean": mean, "low": float(low), "high": float(high)}
 
     def shares(self, tallies: Floats, level: float = 0.95) -> dict[str, NDArray[Any]]:
@@ -81,20 +83,37 @@ class Estimates:
         return {"mean": mean, "low": low, "high": high}
 
     def worst_pair(self, level: float = 0.95) -> Estimate:
-        """Return the highest blocking of any pair, with an interval that allows for the choice."""
-        pairs = np.flatnonzero(self.measurement.by_pair[:, 0])
-        if not len(pairs):
-            return {"source": None, "target": None} | self.blocking(level)
-        tallies = self.measurement.by_pair[pairs]
+        pair, found = self._worst(self.measurement.by_pair, level)
+        line = self.context.line
+        ends = [None] * 2 if pair is None else [line.names[n] for n in divmod(pair, line.nodes)]
+        return {"source": ends[0], "target": ends[1]} | found
+
+    def worst_bandwidth(self, level: float = 0.95) -> Estimate:
+        band, found = self._worst(self.measurement.by_bandwidth, level)
+        return {
+            "up_to": None if band is None else float(self.measurement.class_edges[band])
+        } | found
+
+    def worst_class(self, level: float = 0.95) -> Estimate:
+        names = self.context.classes
+        row, found = self._worst(self.measurement.by_class, level)
+        if found["high"] is not None and not self.measurement.by_class[:, 0].all():
+            found["high"] = 1.0  # of a class that was never seen, nothing is known
+        return {"class": None if row is None else names[row]} | found
+
+    def _worst(self, table: Floats, level: float) -> tuple[int | None, Estimate]:
+        """Return the row that blocks most, with an interval that allows for the choice."""
+        rows = np.flatnonzero(table[:, 0])
+        if not len(rows):
+            return None, self.blocking(level)
+        tallies = table[rows]
         shares = self.shares(tallies, level)
         worst = int(shares["mean"].argmax())
         # The highest of many lower bounds needs Bonferroni's correction; of upper bounds, none.
-        lows = self.shares(tallies[tallies[:, 1] > 0], 1 - (1 - level) / len(pairs))["low"]
+        lows = self.shares(tallies[tallies[:, 1] > 0], 1 - (1 - level) / len(rows))["low"]
         shares["low"][worst] = lows.max(initial=0 * shares["low"][worst])
         shares["high"][worst] = shares["high"].max()
-        line = self.context.line
-        first, last = divmod(int(pairs[worst]), line.nodes)
-        return {"source": line.names[first], "target": line.names[last]} | self._one(shares, worst)
+        return int(rows[worst]), self._one(shares, worst)
 
     def is_precise(self, precision: float) -> bool:
         """Whether both ends of the blocking interval lie within this share of the mean."""
@@ -105,10 +124,25 @@ class Estimates:
         return bool(reach <= precision * found["mean"])
 
     @property
+    def least_duration(self) -> float:
+        """How long each replication must be for its batches to be nearly independent and normal."""
+        count, context = len(self.measurement.totals), self.context
+        return max(context.least_duration / count, 100 * (context.memory or 0) * (count == 1))
+
+    @property
     def is_short(self) -> bool:
-        """Whether a single steady run is too short for its batches to be independent."""
-        totals, memory = self.measurement.totals, self.context.memory
-        return len(totals) == 1 and memory is not None and totals["duration"][0] < 100 * memory
+        return bool(self.measurement.totals["duration"].mean() < self.least_duration)
+
+    @property
+    def misses_rare_events(self) -> bool:
+        return bool(self.measurement.totals["duration"].sum() < self.context.least_duration)
+
+    @property
+    def stays_correlated(self) -> bool:
+        """Whether runs that never forget were cut into batches, or began on too empty a line."""
+        context = self.context
+        cold = context.scenario["warmup"] < LONG_WARMUP * (context.memory or 0)
+        return context.endless_variance and (cold or len(self.measurement.totals) < BATCHES)
 
     @staticmethod
     def _one(shares: dict[str, NDArray[Any]], row: int) -> Estimate:

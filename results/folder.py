@@ -9,6 +9,7 @@ import itertools
 import json
 import os
 import shutil
+import threading
 import time
 import weakref
 from collections.abc import Collection
@@ -19,7 +20,7 @@ from typing import Self
 from topologies.errors import OutputError
 
 MANIFEST = "manifest.json"
-_LOCK, _STAGING = ".lock", ".unfinished"
+_LOCK, _STAGING, _PREVIOUS = ".lock", ".unfinished", ".previous"
 
 # Ctrl-C arrives on the main thread, which must find the folders that another has open.
 _open_folders: "weakref.WeakSet[OutputFolder]" = weakref.WeakSet()
@@ -61,11 +62,12 @@ class OutputFolder:
     def __init__(
         self, path: Path, *, force: bool = False, marker: str | None = None, new: bool = False
     ) -> None:
-        from filelock import FileLock
+        from filelock import FileLock  # it loads asyncio
 
         self.path = path
         self._force, self._marker, self._created = force, marker, new
         self._staging = path / _STAGING
+        self._changing = threading.RLock()  # Ctrl-C waits for an exchange of files to end
         self._lock = FileLock(path / _LOCK, timeout=0, thread_local=False)
 
     def __enter__(self) -> Self:
@@ -77,6 +79,7 @@ class OutputFolder:
             self._require_ours()
             self._lock.acquire()
             _open_folders.add(self)
+            self._restore(replace=not (self.path / MANIFEST).exists())  # after a power cut
             self._require_ours()  # another command may have finished in between
             shutil.rmtree(self._staging, ignore_errors=True)
             self._staging.mkdir()
@@ -103,7 +106,8 @@ class OutputFolder:
         if not self._lock.is_locked:
             return
         _open_folders.discard(self)
-        shutil.rmtree(self._staging, ignore_errors=True)
+        with self._changing:
+            shutil.rmtree(self._staging, ignore_errors=True)
         if self._created and os.listdir(self.path) == [_LOCK]:
             shutil.rmtree(self.path, ignore_errors=True)
             if self.path.parent == Path("runs"):
@@ -130,29 +134,96 @@ class OutputFolder:
         files = (path for path in self._staging.rglob("*") if path.is_file())
         return sorted(path.relative_to(self._staging).as_posix() for path in files)
 
-    def publish(self) -> None:
-        """Move the staged files into place. The manifest goes last, so it marks a whole folder."""
-        for name in sorted(self.staged(), key=lambda name: name == MANIFEST):
-            (self.path / name).parent.mkdir(exist_ok=True)
-            os.replace(self._staging / name, self.path / name)
+    def publish(self, keep: Collection[str] | None = None) -> None:
+        """Move the staged files into place: all of them, or on any failure none.
+
+        With `keep`, they replace the folder's result, which is removed but for those paths.
+        """
+        new = sorted(self.staged(), key=lambda name: name == MANIFEST)  # it marks a whole folder
+        for name in new:
+            _flush(self._staging / name)
+        old = [] if keep is None else self._listed(keep)
+        with self._changing:
+            self._exchange(old, new)
 
     def write_now(self, name: str, text: str) -> None:
         """Store one file atomically and durably."""
-        with self.stage(name).open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
+        self.stage(name).write_text(text, encoding="utf-8")
+        _flush(self._staging / name)
         (self.path / name).parent.mkdir(exist_ok=True)
         os.replace(self._staging / name, self.path / name)
+        _flush((self.path / name).parent)
 
     def remove_result(self, keep: Collection[str] = ()) -> None:
-        """Remove the files that the manifest lists, but for the paths in `keep`."""
+        """Remove the files that the manifest lists, but for the paths in `keep`: all, or none."""
+        with self._changing:
+            self._exchange(self._listed(keep), [])
+
+    def _listed(self, keep: Collection[str]) -> list[str]:
         try:
             names = json.loads((self.path / MANIFEST).read_bytes())["files"]
             files = [(self.path / name).resolve() for name in (MANIFEST, *names)]
         except (OSError, ValueError, KeyError, TypeError):
-            return
-        kept = {Path(name).resolve() for name in keep}
-        for file in files:
-            if file.is_relative_to(self.path.resolve()) and file not in kept:
-                file.unlink(missing_ok=True)
+            return []
+        kept, top = {Path(name).resolve() for name in keep}, self.path.resolve()
+        return [f.relative_to(top).as_posix() for f in files if top in f.parents and f not in kept]
+
+    def _exchange(self, old: list[str], new: list[str]) -> None:
+        """Remove `old` and put `new` in place, with a copy of each lost file until all is done."""
+        spare, name = self.path / _PREVIOUS, ""
+        added: list[str] = []
+        try:
+            for name in {*old, *new}:
+                if (self.path / name).is_file():
+                    (spare / name).parent.mkdir(parents=True, exist_ok=True)
+                    _copy(self.path / name, spare / name)
+            for name in (name for name in old if name == MANIFEST or name not in new):
+                (self.path / name).unlink(missing_ok=True)
+            for name in new:
+                (self.path / name).parent.mkdir(exist_ok=True)
+                os.replace(self._staging / name, self.path / name)
+                added.append(name)
+        except OSError as error:
+            for own in added:
+                (self.path / own).unlink()
+            self._restore(replace=False)
+            raise OutputError(
+                f"cannot replace {self.path / name}: {error.strerror or error}. Is it open in "
+                "another program? The folder is as it was"
+            ) from error
+        for folder in {(self.path / name).parent for name in new}:
+            _flush(folder)
+        shutil.rmtree(spare, ignore_errors=True)
+
+    def _restore(self, replace: bool) -> None:
+        """Put back what an unfinished exchange took away."""
+        spare = self.path / _PREVIOUS
+        for file in sorted(spare.rglob("*"), key=lambda file: file.name == MANIFEST):
+            home = self.path / file.relative_to(spare)
+            if file.is_file() and (replace or not home.exists()):
+                os.replace(file, home)
+        shutil.rmtree(spare, ignore_errors=True)
+
+
+def _copy(file: Path, copy: Path) -> None:
+    try:
+        os.link(file, copy)
+    except OSError:  # not every file system has links
+        shutil.copy2(file, copy)
+
+
+def _flush(path: Path) -> None:
+    """Have a file, or the names in a folder, reach the disk."""
+    if path.is_dir():
+        with contextlib.suppress(OSError):  # Windows, and some network drives, cannot
+            _fsync(path, os.O_RDONLY)
+    else:
+        _fsync(path, os.O_RDWR)
+
+
+def _fsync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

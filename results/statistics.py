@@ -71,3 +71,9 @@ def share_interval(
     # From a fraction of one effective hit, the lower bound is zero in all but name.
     low = np.where(low > 1e-3 * np.asarray(shares) + 1e-200, np.minimum(low, shares), 0.0)
     return low, np.where(misses > 0, high, 1.0)
+
+
+def round_up(count: float) -> int:
+    """Round a number of requests up to two digits."""
+    step = 10 ** int(np.log10(max(count, 10)) - 1)
+    return int(np.ceil(count / step) * step)

@@ -85,8 +85,7 @@ def store(record: Record, folder: OutputFolder, own: Sequence[str] = ()) -> None
             raise OutputError(
                 f"the result would replace its own input {target}. Choose another --out"
             )
-    folder.remove_result(keep=[*inputs, *(str(folder.path / name) for name in own)])
-    folder.publish()
+    folder.publish(keep=[*inputs, *(str(folder.path / name) for name in own)])
 
 
 @contextlib.contextmanager

@@ -7,10 +7,10 @@ import numpy as np
 from results import run_tables
 from results.context import Context
 from results.csv_tables import records
-from results.estimates import METRICS, Estimates
+from results.estimates import LONG_WARMUP, METRICS, Estimates
 from results.kinds import Run
-from results.measurement import Measurement
-from results.statistics import FEW_BLOCKED, ratio
+from results.measurement import BATCHES, Measurement
+from results.statistics import FEW_BLOCKED, ratio, round_up
 
 
 def run_result(measurement: Measurement, context: Context) -> Run:
@@ -97,11 +97,18 @@ def _doubts(estimates: Estimates) -> list[str]:
     if not estimates.requests:
         doubts.append("no request arrived while statistics were kept. Use a longer --until")
     elif estimates.is_short:
-        assert context.memory is not None
-        assert context.rate is not None
+        rare = "it has seen too few bursts, so " * estimates.misses_rare_events
+        needed = 1.1 * (context.rate or 0) * estimates.least_duration
         doubts.append(
-            "the run is too short to trust: its intervals may be too narrow. "
-            f"Use --requests {_round_up(110 * context.memory * context.rate)} or more"
+            f"the run is too short to trust: {rare}its intervals may be too narrow. "
+            f"Use --requests {round_up(needed)} or more"
+        )
+    if estimates.stays_correlated:
+        warmup = LONG_WARMUP * (context.memory or 0)
+        doubts.append(
+            "the holding times have infinite variance, so a run stays correlated throughout, and "
+            f"its intervals are too narrow. Use --replications {BATCHES} "
+            f"--warmup {round_up(warmup)} --requests {round_up(warmup * (context.rate or 0) / 4)}"
         )
     if estimates.batches is not None and 0 < estimates.blocked < FEW_BLOCKED:
         doubts.append(
@@ -114,8 +121,3 @@ def _doubts(estimates: Estimates) -> list[str]:
             "busiest time. Set --until"
         )
     return doubts
-
-
-def _round_up(count: float) -> int:
-    step = 10 ** int(np.log10(max(count, 10)) - 1)
-    return int(np.ceil(count / step) * step)

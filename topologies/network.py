@@ -1,7 +1,7 @@
 """A network of any shape, and the line that it is or that is cut from it."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -22,19 +22,21 @@ class Corridor:
     demands: Sequence[Demand] = field(default=(), hash=False)
     network: "Network | None" = field(default=None, hash=False)  # its source, if that is larger
     sites: tuple[int, ...] = ()  # the network's site for each node
+    doubts: tuple[str, ...] = ()  # those of the links that it uses
 
 
 @dataclass(frozen=True)
 class Network:
     """Sites, and the links (with km, if known) and demands between them, by position in `names`.
 
-    Sites in `through` only amplify or splice: nothing is added or dropped there.
+    Sites in `through` only amplify, splice or branch: nothing is added or dropped there.
     """
 
     names: Sequence[str]
     links: Sequence[Link]
     demands: Sequence[Demand] = ()
     through: frozenset[int] = frozenset()
+    doubts: Mapping[frozenset[int], str] = field(default_factory=dict)  # of a link's length
 
     @property
     def nodes(self) -> list[int]:
@@ -61,7 +63,7 @@ class Network:
         if not ends:
             raise InputError("the network has no links")
         reached = nx.node_connected_component(graph, ends[0])
-        if stray := sorted(set(graph) - reached):
+        if stray := sorted(set(self.nodes) - reached):
             raise InputError(
                 f"the network is in pieces: no links lead from {self._name(ends[0])} to "
                 f"{self._name(stray[0])}. Add the missing link, or use --between A B"
@@ -71,16 +73,19 @@ class Network:
     def corridor(self, first: str, last: str) -> Corridor:
         """Return the shortest path between two nodes: by km, or by hops when no link has one."""
         keys = {name_key(name): site for site, name in enumerate(self.names)}
+        for name in (first, last):
+            alike = [n for n in self.names if name_key(n).startswith(f"{name_key(name)} (")]
+            if name_key(name) not in keys and len(alike) > 1:
+                raise InputError(
+                    f"several nodes are called {quote(name)}. Choose from {', '.join(alike[:12])}"
+                )
         ends = [find_name(name, keys, self.names) for name in (first, last)]
         if ends[0] == ends[1]:
             raise InputError(f"--between needs two different nodes, not {quote(first)} twice")
         for site in ends:
-            key = name_key(self.names[site])
-            if sum(name_key(name) == key for name in self.names) > 1:
-                raise InputError(f"several nodes are called {self._name(site)}; rename one")
             if site in self.through:
                 raise InputError(
-                    f"{self._name(site)} is an amplifier or splice site, not an add/drop node"
+                    f"{self._name(site)} is an amplifier, splice or junction: no add/drop node"
                 )
         return self._cut(*ends)
 
@@ -122,7 +127,9 @@ class Network:
         sites = [path[step] for step in stops]
         line = Line([self.names[site] for site in sites], km if graph.graph["measured"] else None)
         whole = self if len(sites) < len(self.nodes) else None
-        return Corridor(line, self.project(self.demands, sites), whole, tuple(sites))
+        doubts = filter(None, (self.doubts.get(frozenset(link)) for link in pairwise(path)))
+        demands = self.project(self.demands, sites)
+        return Corridor(line, demands, whole, tuple(sites), tuple(dict.fromkeys(doubts)))
 
     def project(self, demands: Iterable[Demand], sites: Sequence[int]) -> list[Demand]:
         """Put each demand on the parts of its own shortest path that lie on the corridor."""
@@ -141,6 +148,15 @@ class Network:
                 route = [position.get(s) for s in paths.get(target, ()) if s not in self.through]
                 projected += [(a, b, amount) for a, b in _stretches(route)]
         return projected
+
+
+def told_apart(names: Sequence[str], ids: Sequence[object]) -> list[str]:
+    """Return the names, with its id after each one that repeats: `Brill (2)` and `Brill (3)`."""
+    counts = Counter(map(name_key, names))
+    return [
+        name if counts[name_key(name)] == 1 else f"{name} ({own})"
+        for name, own in zip(names, ids, strict=True)
+    ]
 
 
 def _stretches(route: Iterable[int | None]) -> list[tuple[int, int]]:

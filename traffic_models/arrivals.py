@@ -14,6 +14,8 @@ from topologies.errors import InputError
 from traffic_models.clock import LAST_TICK
 from traffic_models.model import BLOCK, Floats, Model, Ticks
 
+_EVENTS = 200  # so many bursts make their total nearly normal
+
 
 class Arrivals(Model, ABC):
     """An arrival process. A subclass needs only `gaps`."""
@@ -26,6 +28,10 @@ class Arrivals(Model, ABC):
 
     def memory(self) -> float:
         """Return about how long the process stays correlated."""
+        return 0.0
+
+    def least_duration(self, rate: float) -> float:
+        """Return how long a run must be to see enough of the process's rare events."""
         return 0.0
 
     def ticks(self, rng: Generator, rate: float, resolution: float) -> Iterator[Ticks]:
@@ -90,6 +96,9 @@ class Batches(Arrivals):
         if self.size > 1e6:
             raise InputError(f"batches: size must be at most 1e6, not {self.size:g}")
 
+    def least_duration(self, rate: float) -> float:
+        return 5 * _EVENTS * self.size / rate  # it is the few largest batches that are blocked
+
     def gaps(self, rng: Generator, rate: float) -> Iterator[Floats]:
         while True:
             starts_batch = rng.random(BLOCK) < 1 / self.size
@@ -118,6 +127,11 @@ class Bursty(Arrivals):
 
     def memory(self) -> float:
         return self.duration * (1 - self.share)
+
+    def least_duration(self, rate: float) -> float:
+        """One burst comes in each cycle. The rarer they are, the more rests on each."""
+        cycle = self.duration / self.share
+        return _EVENTS * (1 - self.share) ** 12 * cycle if self.ratio > 1 else 0.0
 
     def gaps(self, rng: Generator, rate: float) -> Iterator[Floats]:
         if rate * self.duration / self.share < 1e-3:

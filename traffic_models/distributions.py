@@ -33,6 +33,10 @@ class Distribution(Model, ABC):
         """Return every possible value if there are finitely many, else nothing."""
         return ()
 
+    def has_variance(self) -> bool:
+        """Return False when the variance is infinite."""
+        return True
+
 
 @dataclass(frozen=True)
 class Fixed(Distribution):
@@ -152,6 +156,9 @@ class Pareto(_Unbounded):
 
     def sample(self, rng: Generator, size: int) -> Floats:
         return (rng.pareto(self.shape, size) + 1) * (self.mean * (self.shape - 1) / self.shape)
+
+    def has_variance(self) -> bool:
+        return self.shape > 2
 
 
 @dataclass(frozen=True)
@@ -295,6 +302,18 @@ class FrozenScipy(Distribution):
 
     frozen: Any
 
+    @classmethod
+    def of(cls, given: Any) -> "FrozenScipy":
+        """Take one that is not frozen too, if it needs no parameters, like an `rv_histogram`."""
+        if not hasattr(given, "dist"):
+            try:
+                given = given.freeze()
+            except (TypeError, AttributeError):
+                raise InputError(
+                    "a scipy distribution needs its parameters, as in stats.gamma(2, scale=0.5)"
+                ) from None
+        return cls(given)
+
     def __post_init__(self) -> None:
         if not self.frozen.support()[0] >= 0:
             raise InputError(f"{self!r} can give negative values")
@@ -302,7 +321,12 @@ class FrozenScipy(Distribution):
     def __repr__(self) -> str:
         named = [f"{key}={value!r}" for key, value in sorted(self.frozen.kwds.items())]
         arguments = ", ".join([*map(repr, self.frozen.args), *named])
-        return f"scipy.stats.{self.frozen.dist.name}({arguments})"
+        from scipy import stats
+
+        family = self.frozen.dist
+        if isinstance(getattr(stats, str(family.name), 0), type(family)):
+            return f"scipy.stats.{family.name}({arguments})"
+        return f"{type(family).__name__}({arguments})"  # its data is not in this text
 
     def sample(self, rng: Generator, size: int) -> Floats:
         return np.asarray(self.frozen.rvs(size=size, random_state=rng), dtype=np.float64)
@@ -312,3 +336,6 @@ class FrozenScipy(Distribution):
 
     def largest(self) -> float:
         return float(self.frozen.support()[1])
+
+    def has_variance(self) -> bool:
+        return math.isfinite(self.frozen.var())

@@ -79,6 +79,14 @@ class GeneratedTraffic(Traffic):
         return max(self.arrivals.memory(), *(_memory(kind.holding) for kind in self.mix))
 
     @property
+    def least_duration(self) -> float:
+        return self.arrivals.least_duration(self.rate)
+
+    @property
+    def endless_variance(self) -> bool:
+        return not all(kind.holding.has_variance() for kind in self.mix)
+
+    @property
     def heavy_tailed(self) -> bool:
         """Whether some holding times are so long that `memory` understates them."""
         return any(_memory(s.holding) >= LONGEST_MEMORY * s.holding.expected() for s in self.mix)

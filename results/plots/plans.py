@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from results.plots import style
 from results.plots.estimates import KEY_LABELS, METRIC_LABELS, draw_estimates, use_log_axis
 from results.record import Record
+from results.views.plans import held_to_target
 from results.views.view import exact, plural
 
 
@@ -15,7 +16,7 @@ def plot_search(plan: Record, ax: Axes | None = None) -> Axes:
     table, key = table[table["year"] == 0], summary["options"]["find"]
     table, target = table[table[key].argsort()], summary["options"]["target_blocking"]
     ax = style.prepared(
-        ax, f"Blocking against {key}" + " (worst pair)" * summary["options"]["worst_pair"]
+        ax, f"{held_to_target(summary).removeprefix('the ').capitalize()} against {key}"
     )
     on_log = bool(target) and bool(table["blocking_mean"].any())
     draw_estimates(
@@ -35,7 +36,9 @@ def plot_search(plan: Record, ax: Axes | None = None) -> Axes:
     if on_log:
         use_log_axis(ax, table, "blocking")
         ax.set_ylim(bottom=min(ax.get_ylim()[0], target / 2))
-    ax.set(xlabel=KEY_LABELS.get(key, key), ylabel=METRIC_LABELS["blocking"])
+    by_bandwidth = summary["options"].get("target_on") == "bandwidth"
+    ylabel = METRIC_LABELS["bandwidth_blocking" if by_bandwidth else "blocking"]
+    ax.set(xlabel=KEY_LABELS.get(key, key), ylabel=ylabel)
     if key == "channels":
         style.whole_numbers(ax.xaxis)
     style.legend(ax)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table, records
+from results.views.blocking import band_name, blocking_listings
 from results.views.view import (
     Listing,
     Summary,
@@ -25,6 +26,8 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         cells = [[figure(spread[key]) for key in ("median", "p95", "p99", "replications")]]
         header = ["median", "95th percentile", "99th percentile", "replications"]
         listings.append(Listing("Channels that carry every connection", header, cells, 0))
+    if options["target_blocking"] is not None:
+        listings += blocking_listings(summary)
     rows = [
         [
             exact(row["year"]),
@@ -51,13 +54,23 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     return View("Capacity plan", answer, setting, listings, _notes(summary))
 
 
+def held_to_target(summary: Summary) -> str:
+    options = summary["options"]
+    return {
+        "requests": "blocking",
+        "bandwidth": "bandwidth blocking",
+        "each-bandwidth": "the blocking of every bandwidth",
+        "each-class": "the blocking of every class",
+        "each-pair": "the blocking of every node pair",
+    }[options.get("target_on", "each-pair" if options["worst_pair"] else "requests")]
+
+
 def _goal(summary: Summary) -> str:
     options = summary["options"]
     if options["target_blocking"] is None:
         traced = summary["distribution"]["replications"] == 1
         return "to carry every connection" + " in 99% of the replications" * (not traced)
-    whose = "the blocking of every node pair" if options["worst_pair"] else "blocking"
-    return f"to keep {whose} at or below {exact(options['target_blocking'])}"
+    return f"to keep {held_to_target(summary)} at or below {exact(options['target_blocking'])}"
 
 
 def _equipment(year: Summary, summary: Summary) -> str:
@@ -136,11 +149,19 @@ def _notes(summary: Summary) -> list[str]:
     notes = []
     if loads := summary["load_range"]:
         notes.append(
-            f"With 95% confidence, {exact(loads['low'])} Erlangs meet the target and "
-            f"{exact(loads['high'])} miss it. The budget cannot separate the loads between from it."
+            f"{exact(loads['low'])} Erlangs are shown to meet the target and "
+            f"{exact(loads['high'])} to miss it. The budget cannot separate the loads between."
         )
     if summary["options"]["worst_pair"] and summary["blocking"]["mean"]:
         notes.append(worst_pair_note(summary["blocking"]))
+    target, bands = summary["options"]["target_blocking"], summary.get("bandwidth_classes", [])
+    worst = max(bands, key=lambda band: band["blocking"]["mean"], default=None)
+    if target and worst and len(bands) > 1 and worst["blocking"]["mean"] > 1.5 * target:
+        notes.append(
+            f"Requests of {band_name(worst, summary['units']['bandwidth'])} have blocking "
+            f"{figure(worst['blocking']['mean'])}, well above the target. To hold every bandwidth "
+            "to it, use --target-on each-bandwidth."
+        )
     if busiest := summary["busiest_period"]:
         notes.append(f"In the busiest period, blocking is {figure(busiest['blocking'])}.")
     return notes

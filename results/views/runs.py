@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table, records
+from results.views.blocking import blocking_listings
 from results.views.view import (
     Listing,
     Summary,
@@ -26,23 +27,10 @@ def run_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     if scenario["warmup"]:
         unit = summary["units"]["time"] or "time units"
         counted += f", after a warm-up of {exact(scenario['warmup'])} {unit}"
-    listings = [_metrics(summary, limited), _links(summary, tables["links"])]
-    if "classes" in tables:
-        listings.insert(
-            1,
-            _blocking(
-                "Blocking by service class", tables["classes"], ["class"], "classes.csv", False
-            ),
-        )
+    shares = blocking_listings(summary if limited else {**summary, "bandwidth_classes": []})
+    listings = [_metrics(summary, limited), *shares, _links(summary, tables["links"])]
     if limited:
-        worst_first = tables["pairs"][(-tables["pairs"]["blocking"]).argsort(kind="stable")]
-        ends = ["source", "target"] + ["km"] * (summary["line"]["spans_km"] is not None)
-        listings += [
-            _blocking(
-                "Blocking by bandwidth", tables["bandwidths"], ["above", "up_to"], "bandwidths.csv"
-            ),
-            _blocking("Node pairs that block most", worst_first, ends, "pairs.csv"),
-        ]
+        listings.append(_worst_pairs(summary, tables["pairs"]))
     setting = f"{setting_of(summary)} {counted}; seed {scenario['seed']}."
     notes = [*_idle_links(summary, tables["links"]), *_notes(summary, limited)]
     return View("Simulation run", _answer(summary, limited), setting, listings, notes)
@@ -66,6 +54,18 @@ def _answer(summary: Summary, limited: bool) -> str:
             f"{used['peak']:,} at most; any assignment needs at least "
             f"{figure(bound['final'], 4)} on average."
         )
+    if _is_random(summary):
+        busiest = summary["busiest_period"]
+        rush = (
+            f", and {figure(busiest['channels_used_mean'])} in the busiest period"
+            if busiest
+            else ""
+        )
+        return (
+            f"{policy} uses {figure(used['mean'])} channels on average{rush}; any assignment needs "
+            f"at least {figure(bound['mean'])} on average. For the number to install, run "
+            "wdmline plan."
+        )
     mean = (
         ""
         if summary["traffic"]["permanent"]
@@ -75,6 +75,11 @@ def _answer(summary: Summary, limited: bool) -> str:
         f"{policy} uses {plural(used['peak'], 'channel')}{mean}; "
         f"any assignment needs at least {bound['peak']:,}{' at the peak' * bool(mean)}."
     )
+
+
+def _is_random(summary: Summary) -> bool:
+    """Whether connections come and go at random, so that a longer run finds a higher peak."""
+    return not summary["traffic"]["permanent"] and not summary["scenario"]["trace"]
 
 
 def _metrics(summary: Summary, limited: bool) -> Listing:
@@ -115,7 +120,8 @@ def _links(summary: Summary, links: Table) -> Listing:
     return Listing("Links", header, rows, labels=2, detail=True, file="links.csv")
 
 
-def _blocking(title: str, table: Table, keys: list[str], file: str, detail: bool = True) -> Listing:
+def _worst_pairs(summary: Summary, pairs: Table) -> Listing:
+    keys = ["source", "target"] + ["km"] * (summary["line"]["spans_km"] is not None)
     rows = [
         [
             *(exact(row[key]) for key in keys),
@@ -123,10 +129,10 @@ def _blocking(title: str, table: Table, keys: list[str], file: str, detail: bool
             figure(row["blocking"]),
             span(row, prefix="blocking_"),
         ]
-        for row in records(table[: 15 if file == "pairs.csv" else None])
+        for row in records(pairs[(-pairs["blocking"]).argsort(kind="stable")[:15]])
     ]
-    header = [*(key.replace("_", " ") for key in keys), "requests", "blocking", "95% interval"]
-    return Listing(title, header, rows, min(len(keys), 2), detail, len(table), file)
+    header = [*keys, "requests", "blocking", "95% interval"]
+    return Listing("Node pairs that block most", header, rows, 2, True, len(pairs), "pairs.csv")
 
 
 def _idle_links(summary: Summary, links: Table) -> list[str]:
@@ -144,6 +150,8 @@ def _notes(summary: Summary, limited: bool) -> list[str]:
     notes = []
     if limited and summary["blocked"] and len(summary["line"]["nodes"]) > 2:
         notes.append(worst_pair_note(summary["worst_pair"]))
+    if not limited and _is_random(summary):
+        notes.append("The peak only grows with the length of the run, so it is not what to buy.")
     if busiest := summary["busiest_period"]:
         blocking = f", blocking {figure(busiest['blocking'])}" * limited
         notes.append(

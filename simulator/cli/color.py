@@ -36,6 +36,8 @@ def color(
     """Color intervals that have no clock, online or optimally."""
     from simulator.studies import colorings
 
+    if not out and (output.force or output.format != "png"):
+        console.warn("--force and --format have no effect: without --out nothing is written")
     place = open_folder(replace(output, out=out), "color") if out else contextlib.nullcontext()
     with place as folder, console.working(output, None, unit=""):
         result = colorings.color(file, policy, closed=closed, time_limit=time_limit, **given)

@@ -24,9 +24,10 @@ def compare(
     values, own = settled("compare", file, given, policies=policies, time_limit=time_limit)
     scenario = Scenario(**values)
     usual = list(dict.fromkeys([scenario.policy, *comparison.DEFAULT_POLICIES]))
-    names = list(
-        comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
-    )
+    chosen = comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
+    names = list(chosen)
+    if "policy" in given and scenario.policy not in (s.policy for s in chosen.values()):
+        console.warn(f"--policy has no effect: add {scenario.policy} to --policies")
     total = scenario.setup.expected_requests * scenario.replications * len(names)
     with open_folder(output, "compare") as folder, console.working(output, total) as progress:
         log = folder.stage("requests.csv").parent if output.log_requests else None

@@ -1,7 +1,6 @@
 """All that is printed: results on stdout; progress, notices and warnings on stderr."""
 
 import contextlib
-import logging
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -18,31 +17,27 @@ if TYPE_CHECKING:
 def working(
     output: Output, total: int | None, unit: str = "requests"
 ) -> Iterator[Callable[[int], Any]]:
-    """Show the library's notices, and yield the function that moves the progress bar."""
-    log, handler = logging.getLogger("wdmline"), logging.StreamHandler(sys.stderr)
-    log.setLevel(logging.WARNING if output.quiet else logging.INFO)
-    log.addHandler(handler)
-    # Dask logs a traceback for a lost scheduler, which has a message of our own.
-    logging.getLogger("distributed.client").disabled = True
-    try:
-        if output.quiet or not unit or not sys.stderr.isatty():
-            yield lambda _: None
-            return
-        from tqdm import tqdm
+    """Yield the function that moves the progress bar."""
+    if output.quiet or not unit or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from tqdm import tqdm
 
-        tqdm.set_lock(threading.RLock())  # the default lock is a semaphore that Ctrl-C would leak
-        scaled = unit == "requests"
-        with tqdm(total=total, unit=f" {unit}", unit_scale=scaled, leave=False, delay=0.5) as bar:
-            yield bar.update
-    finally:
-        log.removeHandler(handler)
+    tqdm.set_lock(threading.RLock())  # the default lock is a semaphore that Ctrl-C would leak
+    scaled = unit == "requests"
+    with tqdm(total=total, unit=f" {unit}", unit_scale=scaled, leave=False, delay=0.5) as bar:
+        yield bar.update
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def show(result: "Result", output: Output, folder: Path | None) -> None:
     from results.storage import to_json
 
     for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        warn(warning)
     if output.json:
         print(to_json(result.summary()), end="")
     else:

@@ -1,8 +1,11 @@
 """The scenario's fields, and the options of the output, as flags."""
 
+import contextlib
 import functools
 import inspect
-from collections.abc import Callable, Collection
+import logging
+import sys
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -47,6 +50,22 @@ class Output:
         return [] if self.no_plots else [name.strip().lower() for name in self.format.split(",")]
 
 
+@contextlib.contextmanager
+def _notices(output: Output) -> Iterator[None]:
+    """Show what the library logs, from the reading of the first file on."""
+    log, handler = logging.getLogger("wdmline"), logging.StreamHandler(sys.stderr)
+    log.setLevel(logging.WARNING if output.quiet else logging.INFO)
+    log.addHandler(handler)
+    # Dask logs a traceback for a lost scheduler, which has a message of our own.
+    logging.getLogger("distributed.client").disabled = True
+    if output.no_plots and output.format != "png":
+        log.warning("warning: --format has no effect: --no-plots skips the pictures")
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
 def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, kind, annotation=annotation, default=default)
@@ -75,9 +94,9 @@ def with_flags(
         @functools.wraps(command)
         def wrapper(**given: Any) -> None:
             values = {key: value for key in keys if (value := given.pop(key)) is not None}
-            command(
-                values, Output(**{field.name: given.pop(field.name) for field in options}), **given
-            )
+            chosen = Output(**{field.name: given.pop(field.name) for field in options})
+            with _notices(chosen):
+                command(values, chosen, **given)
 
         own = list(inspect.signature(command).parameters.values())[2:]
         parameters = [

@@ -19,8 +19,16 @@ def plan(
         str | None, option("--find", "channels|load", "What to find; channels if not set.")
     ] = None,
     worst_pair: Annotated[
-        bool, switch("--worst-pair", "Hold every node pair to the target.")
+        bool, switch("--worst-pair", "The same as --target-on each-pair.")
     ] = False,
+    target_on: Annotated[
+        str | None,
+        option(
+            "--target-on",
+            "WHAT",
+            "requests (if not set), bandwidth, each-bandwidth, each-class or each-pair.",
+        ),
+    ] = None,
     growth: Annotated[
         str | None, option("--growth", "30%", "Growth of the traffic per year.")
     ] = None,
@@ -46,11 +54,14 @@ def plan(
         target_blocking=target_blocking,
         find=find,
         worst_pair=worst_pair,
+        target_on=target_on,
         growth=growth,
         years=years,
         wavelengths=wavelengths,
         budget=budget,
     )
+    if worst_pair or target_on:  # either displaces both stored ones
+        own |= {"worst_pair": worst_pair, "target_on": target_on}
     scenario = Scenario(**values)
     options = plan_options(scenario, **own)
     with open_folder(output, "plan") as folder, console.working(output, None) as progress:

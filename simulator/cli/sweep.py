@@ -35,6 +35,8 @@ def sweep(
     refuse_log(output)
     values, own = settled("sweep", file, given, vary=vary)
     combinations = Combinations(values, parse_vary(own["vary"] or []))
+    if scheduler and "jobs" in given:
+        console.warn("--jobs has no effect: the cluster's workers run the points")
     folder = output.out or Path("runs", f"sweep-{combinations.digest}")
     with console.working(output, len(combinations.points), "points") as progress:
         result = run_sweep(
@@ -43,6 +45,7 @@ def sweep(
             force=output.force,
             formats=output.formats,
             scheduler=scheduler,
+            own_process=True,
             progress=progress,
         )
     console.show(result, output, folder)

@@ -4,16 +4,19 @@ Numba's disk cache is keyed on the one file that holds a kernel, so it misses ed
 kernel calls. Here each kernel's name carries a digest of all the source that it can depend on.
 """
 
+import hashlib
 import logging
 import threading
 import types
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from simulator.compiled.digest import source_digest
+from topologies.errors import WdmlineError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,6 +60,11 @@ class Kernel:
         """
         if (ready := self._entry) is not None:
             return ready
+        if numba.config.DISABLE_JIT:
+            raise WdmlineError(
+                "NUMBA_DISABLE_JIT is set, but wdmline's engine exists only as compiled code. "
+                "Unset it"
+            )
         with self._lock:
             if self._entry is None:
                 signature = tuple(numba.typeof(argument) for argument in example)
@@ -68,14 +76,41 @@ class Kernel:
         cached = None
         try:
             cached = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
-            return cached.compile(signature)
+            files = _CacheFiles(Path(cached.stats.cache_path), self._function.__qualname__)
+            files.drop_if_damaged()
+            entry = cached.compile(signature)
+            if cached.stats.cache_misses:
+                files.seal()
+            return entry
         except Exception as error:
-            # Nowhere to write, a full disk or a damaged cache file must not stop a run. A fault
-            # in the function itself is raised again below.
+            # Nowhere to write, or a full disk, must not stop a run. A fault in the function
+            # itself is raised again below.
             _log.debug("running without the kernel cache: %r", error)
         if cached is not None and cached.signatures:
             return cached.compile(signature)
         return numba.njit(nogil=True, **_OPTIONS)(self._function).compile(signature)
+
+
+class _CacheFiles:
+    """One kernel's files, with a checksum. Damaged machine code could crash the process."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self._name = folder, name
+        self._seal = folder / f"{name}.sha256"
+
+    def _files(self) -> list[Path]:
+        return sorted(self._folder.glob(f"*.{self._name}-*.nb[ic]"))
+
+    def _checksum(self) -> bytes:
+        return hashlib.sha256(b"".join(file.read_bytes() for file in self._files())).digest()
+
+    def drop_if_damaged(self) -> None:
+        if not self._seal.exists() or self._seal.read_bytes() != self._checksum():
+            for file in self._files():
+                file.unlink(missing_ok=True)
+
+    def seal(self) -> None:
+        self._seal.write_bytes(self._checksum())
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -1,6 +1,6 @@
 """A scenario, resolved to what the engine needs. It holds no open file, so it can travel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +30,7 @@ class Setup:
     max_requests: int  # the cap for `precision`, over all replications
     expected_requests: int  # in one replication, for the progress bar
     context: Context  # what the result says about the scenario
+    idle: Mapping[str, str]  # the given values that have no effect, and why
 
     def without_traffic(self) -> "Setup":
         """Return the setup for the user's requests alone: no warm-up and no steady state."""

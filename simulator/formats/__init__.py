@@ -1,7 +1,7 @@
 """One reader for each thing that users bring.
 
 - `traces`, `trace_times`: requests, one a row
-- `matrices`, `demands`: traffic matrices, and a corridor's share of one
+- `matrices`, `squares`, `demands`: traffic matrices, and a corridor's share of one
 - `intervals`: the input of `color`
 - `series`: measured values, and tables of rates
 - `networks`: lines and networks, in every format that `--topology` takes

@@ -1,4 +1,4 @@
-"""Columns that several kinds of file have: nodes and bandwidths."""
+"""Columns that several kinds of file have: nodes, bandwidths and quantities."""
 
 import re
 from fractions import Fraction
@@ -6,7 +6,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.tables.reading import blaming
 from simulator.tables.table import Table
+from topologies import limits
 from topologies.errors import InputError
 from topologies.line import Line
 from traffic_models.quantities import Capacity, bit_rate_exponent
@@ -17,6 +19,11 @@ TARGET = (
     " nodez siteb sitez bend zend egress sink node2"
 )
 BANDWIDTH = "bandwidth bw bitrate|rate demand size weight datarate speed gbps mbps|capacity load"
+DEMAND = (
+    "demand weight traffic load value volume erlangs erlang share amount demandvalue pathbandwidth"
+    "|bandwidth bw rate gbps requests count|quantity qty"
+)
+QUANTITY = "quantity qty circuits numberofcircuits noofcircuits|count"
 HOLDING = "holding holdingtime duration hold holdtime lifetime servicetime|length"
 
 
@@ -68,3 +75,21 @@ def read_bandwidths(
         except InputError as error:
             table.fail(role, int(valid.argmin()), error)
     return values
+
+
+def read_quantities(table: Table, limit: int, what: str) -> NDArray[np.int64]:
+    """Read how many of `what` each row stands for: 1 for an empty cell or a missing column."""
+    if "quantity" not in table:
+        counts = np.ones(len(table.rows))
+    else:
+        if table.sheet.has_errors:
+            message = "the cell is empty, or is an error or a formula with no value"
+            table.require("quantity", table.texts("quantity") != "", message)
+        counts = table.numbers("quantity", 1.0)
+        whole = (counts >= 0) & (counts == np.rint(counts))
+        table.require("quantity", whole, "a quantity must be a whole number, and not negative: {}")
+        if not counts.any():
+            table.fail("quantity", None, "every quantity is 0")
+    with blaming(table.sheet.place):
+        limits.require_within(counts.clip(0, 1e30).sum(), limit, what)
+    return counts.astype(np.int64)

@@ -1,12 +1,12 @@
 """A corridor's traffic, from a matrix of its own or from one of the whole network."""
 
-import contextlib
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from simulator.formats.matrices import NoLabelsError, read_matrix
+from simulator.formats.matrices import read_matrix
 from simulator.tables.reading import Reading
 from topologies.errors import InputError
 from topologies.line import Line
@@ -22,25 +22,34 @@ def as_matrix(line: Line, demands: Iterable[Demand]) -> Matrix:
 
 
 def read_demands(reading: Reading, path: Path, corridor: Corridor) -> Matrix:
-    """Labels may name any node of the network. A matrix without them is in the line's order."""
+    """The matrix may be of the line alone, or of the whole network."""
     network = corridor.network
-    if network and (everywhere := _all_nodes(network)):
-        with contextlib.suppress(NoLabelsError):
-            amounts = read_matrix(reading, path, everywhere, labeled=True)
-            sites = network.nodes
-            demands = [(sites[a], sites[b], amounts[a, b]) for a, b in np.argwhere(amounts)]
-            if {site for demand in demands for site in demand[:2]} - set(corridor.sites):
-                reading.warn(
-                    f"{path.name} has nodes off the corridor. Their traffic takes its shortest "
-                    "path, and counts only where that is on the corridor"
-                )
-            return as_matrix(corridor.line, network.project(demands, corridor.sites))
-    return Matrix(read_matrix(reading, path, corridor.line))
+    sites = _in_order(network) if network else []
+    everywhere = Line([network.names[site] for site in sites]) if network and sites else None
+    # The order of a list of links is not written down, and --between may have turned it round.
+    doubtful = bool(corridor.sites) and (bool(network) or not corridor.line.is_numbered)
+    nodes, amounts = read_matrix(reading, path, corridor.line, everywhere, doubtful)
+    if not network or nodes is corridor.line:
+        return Matrix(amounts)
+    demands = [(sites[a], sites[b], amounts[a, b]) for a, b in np.argwhere(amounts)]
+    if {site for demand in demands for site in demand[:2]} - set(corridor.sites):
+        reading.warn(
+            f"{path.name} has nodes off the corridor. Their traffic takes its shortest "
+            "path, and counts only where that is on the corridor"
+        )
+    return as_matrix(corridor.line, network.project(demands, corridor.sites))
 
 
-def _all_nodes(network: Network) -> Line | None:
-    """Return the nodes as a line, to look names up in; None if they are too many, or repeat."""
+def _in_order(network: Network) -> list[int]:
+    """Return the nodes in the file's order, or by number if that is all their names are.
+
+    Empty when they cannot stand in a `Line`, in which names are looked up.
+    """
+    sites = network.nodes
     try:
-        return Line([network.names[site] for site in network.nodes])
+        Line([network.names[site] for site in sites])
     except InputError:
-        return None
+        return []
+    if all(re.fullmatch("[0-9]{1,9}", network.names[site]) for site in sites):
+        sites.sort(key=lambda site: int(network.names[site]))
+    return sites

@@ -13,10 +13,12 @@ from simulator.formats.trace_times import read_times
 from simulator.tables import workbooks
 from simulator.tables.dates import as_date
 from simulator.tables.encoding import encoding_of
+from simulator.tables.layout import Layout
 from simulator.tables.reading import Reading, blaming
 from simulator.tables.sheets import read_sheets
-from simulator.tables.table import Layout, Table, find_table, refuse_header
+from simulator.tables.table import Table, find_table, refuse_header
 from simulator.tables.times import read_moments, seconds_in
+from topologies import limits
 from topologies.errors import InputError
 from traffic_models.clock import FOREVER
 from traffic_models.quantities import Capacity
@@ -27,14 +29,16 @@ LAYOUT = Layout(
         "end": "end stop finish endtime finishtime right enddate|to target dst departure until",
         "bandwidth": columns.BANDWIDTH,
     },
-    optional={},
+    optional={"quantity": columns.QUANTITY},
+    kind="a list of intervals",
 )
 
 
 # With a duration for an end, the times are those of a trace.
 _LASTING = Layout(
     {"time": LAYOUT.required["start"], "holding": columns.HOLDING, "bandwidth": columns.BANDWIDTH},
-    {},
+    LAYOUT.optional,
+    kind=LAYOUT.kind,
 )
 
 
@@ -60,7 +64,11 @@ def read_intervals(reading: Reading, path: Path, capacity: Capacity, closed: boo
         found = find_table(reading, sheets, LAYOUT) or find_table(reading, sheets, _LASTING)
         table = found or refuse_header(path, sheets, LAYOUT)
     starts, ends = _from_ends(table, closed) if "end" in table else _from_durations(table)
-    return IntervalFile(starts, ends, columns.read_bandwidths(table, capacity), capacity)
+    read = (starts, ends, columns.read_bandwidths(table, capacity))
+    counts = columns.read_quantities(table, limits.TABLE_ROWS, "intervals")
+    table.announce()
+    starts, ends, bandwidths = (column.repeat(counts) for column in read)
+    return IntervalFile(starts, ends, bandwidths, capacity)
 
 
 def _from_durations(table: Table) -> NDArray[Any]:

@@ -6,33 +6,45 @@ from pathlib import Path
 import numpy as np
 
 from simulator.formats import columns
+from simulator.tables.layout import Layout
 from simulator.tables.reading import Reading, blaming
 from simulator.tables.sheets import Sheet, is_comment, read_sheets
-from simulator.tables.table import Layout, Table, choose_sheet, find_table, read_table
+from simulator.tables.table import Table, choose_sheet, find_table, read_table
 from simulator.tables.times import read_lengths, seconds_in
+from topologies import limits
 from topologies.errors import InputError
 from traffic_models.distributions import Empirical
 from traffic_models.quantities import Capacity
 from traffic_models.varying import RateTable
 
-_RATES = Layout({"time": "time start from|t hour", "rate": "rate arrivalrate|lambda"}, {})
+_RATES = Layout(
+    {"time": "time start from|t hour", "rate": "rate arrivalrate|lambda"},
+    {},
+    kind="a table of rates",
+)
 
 
 def read_empirical(reading: Reading, path: Path, capacity: Capacity | None) -> Empirical:
     """Read bandwidths, or with no `capacity` holding times. A lone column needs no header."""
     headers = columns.BANDWIDTH if capacity else columns.HOLDING
-    layout = Layout({"value": headers + "|value values"}, {})
+    layout = Layout(
+        {"value": headers + "|value values"},
+        {"quantity": columns.QUANTITY},
+        kind=f"measured {'bandwidths' if capacity else 'holding times'}",
+    )
     sheets = read_sheets(reading, path, layout.score)
     table = find_table(reading, sheets, layout) or _lone_column(reading, path, sheets, layout)
+    counts = columns.read_quantities(table, limits.TABLE_ROWS, "values")
+    table.announce()
     if capacity:
-        return Empirical(columns.read_bandwidths(table, capacity, "value").tolist())
+        return Empirical(columns.read_bandwidths(table, capacity, "value").repeat(counts).tolist())
     times = read_lengths(table, "value", endless=False)
     valid = (times.offsets > 0) & (times.offsets < 1e30)
     table.require("value", valid, "a holding time must be above zero and finite, not {}")
     factor = 1.0
     if times.unit and reading.time_unit:
         factor = float(seconds_in(times.unit) / seconds_in(reading.time_unit))
-    return Empirical((times.offsets * factor).tolist())
+    return Empirical((times.offsets * factor).repeat(counts).tolist())
 
 
 def _lone_column(reading: Reading, path: Path, sheets: list[Sheet], layout: Layout) -> Table:
@@ -61,6 +73,7 @@ def read_rates(reading: Reading, path: Path) -> RateTable:
         table.fail("time", None, f"it is in {times.unit}, but --time-unit is {reading.time_unit}")
     if times.unit and not reading.time_unit:
         reading.warn(f"{path.name} counts time in {times.unit}, so rates and holding times do too")
+    table.announce()
     order = np.argsort(times.offsets, kind="stable")
     with blaming(path):
         return RateTable(times.offsets[order].tolist(), rates[order].tolist())

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from results.csv_tables import from_text
 from simulator.formats import columns
 from simulator.formats.trace_times import read_times
+from simulator.tables.layout import Layout, split_header
 from simulator.tables.reading import Reading
-from simulator.tables.table import Layout, Table, read_table, split_header
+from simulator.tables.table import Table, read_table
 from topologies import limits
 from topologies.line import Line
 from traffic_models.quantities import Capacity
@@ -31,7 +32,10 @@ LAYOUT = Layout(
         "end": "end endtime departure departuretime stop stoptime finish finishtime enddate until"
         " teardown teardowntime releasetime",
         "class": "class serviceclass",
+        "quantity": columns.QUANTITY,
     },
+    kind="a trace",
+    sheet_words="trace request",
 )
 
 
@@ -47,6 +51,10 @@ def read_trace(reading: Reading, path: Path, line: Line, capacity: Capacity) -> 
 
     classes, traffic_class = _classes(table)
     block = Block(times.tick, times.hold, source, target, scale.to_units(bandwidths), traffic_class)
+    if "quantity" in table:
+        counts = columns.read_quantities(table, limits.TABLE_ROWS, "requests")
+        block = Block._make(column.repeat(counts) for column in block)
+    table.announce()
     return Trace(block, scale, times.clock, classes, times.unit, times.start)
 
 
@@ -66,9 +74,7 @@ def _classes(table: Table) -> tuple[list[str], NDArray[np.int32]]:
 
 def _require_clear_columns(table: Table) -> None:
     """Refuse what would turn silently into permanent connections, or lose a date."""
-    unused = [
-        cell for i, cell in enumerate(table.header) if cell and i not in table.columns.values()
-    ]
+    unused = [table.header[column] for column in table.unread]
     keys = {split_header(cell)[0]: cell for cell in unused}
     if "date" in keys and ":" in table.texts("time")[0][:3]:
         table.fail("time", None, "the date is in another column. Join the two into one date-time")

@@ -4,6 +4,7 @@
 - `declaration`, `fields`: its values, each checked alone
 - `file`: TOML, and a stored `summary.json`
 - `resolve`, `traffic`: the values together, and what they stand for
+- `idle`: values that have no effect
 
 `declaration` and `fields` import the traffic models late, since `--help` must not load NumPy.
 """

@@ -119,9 +119,26 @@ _DISPLACES = {
 }
 
 
+def _is_forever(holding: Any) -> bool:
+    return str(getattr(holding, "name", holding)).strip().lower() == "forever"
+
+
 def overridden(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     """Return `old` with the values of `new`, less the old ones that these take the place of."""
     void = {key for name in _without_none(new) for key in _DISPLACES.get(name, ())}
-    if isinstance(new.get("holding"), str) and new["holding"].strip().lower() == "forever":
+    if _is_forever(new.get("holding")):
         void |= {"load", "warmup"}
     return {key: value for key, value in old.items() if key not in void} | dict(new)
+
+
+def displaced(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str]:
+    """Return the keys of `old` that a trace or `forever` in `new` makes void, with the reason."""
+    if new.get("trace") is not None:
+        keys, why = _DISPLACES["trace"], "the trace is the whole traffic"
+    elif _is_forever(new.get("holding")) and new.get("rate") is None:
+        keys, why = ("load", "warmup"), "with forever nothing departs, so use --rate or --requests"
+    else:
+        return {}
+    defaults = Values.model_fields
+    given = [key for key in keys if key not in new and old.get(key) is not None]
+    return {key: why for key in given if str(old[key]) not in ("0.0", defaults[key].default)}

@@ -9,9 +9,10 @@ from typing import Any
 
 from results.command import own_options
 from results.storage import SUMMARY, copy_name, file_digest, require_readable
-from simulator.formats.networks.graphs import malformed
-from simulator.formats.networks.recognition import TOPOHUB, parse_json
-from simulator.scenario.declaration import Values, overridden
+from results.version import library_versions
+from simulator.formats.networks.document import malformed, parse_json
+from simulator.formats.networks.recognition import TOPOHUB
+from simulator.scenario.declaration import Values, displaced, overridden
 from simulator.scenario.fields import file_in_spec
 from simulator.tables.encoding import text_of
 from simulator.tables.reading import Reading, blaming
@@ -42,8 +43,12 @@ def read_study(
         else:
             values = _from_toml(text)
             values = _relocated(values, lambda name: str(path.parent / os.path.expanduser(name)))
+            reading.warnings += [
+                f"the {key} of {path.name} has no effect: {why}"
+                for key, why in displaced(values, changes).items()
+            ]
         for message in reading.warnings:
-            logging.getLogger("wdmline").warning(message)
+            logging.getLogger("wdmline").warning("warning: %s", message)
         kept = {
             key: value for key, value in overridden(values, changes).items() if key not in changes
         }
@@ -75,11 +80,12 @@ def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[
 
     def locate(name: str) -> str:
         """Return the file as it was read then: the original, or else the folder's copy."""
-        if not isinstance(digest := inputs.get(name), str):
+        file = max((f for f in inputs if f"{name}#".startswith(f"{f}#")), key=len, default=name)
+        if not isinstance(digest := inputs.get(file), str):
             return name
-        for candidate in (Path(name), path.parent / copy_name(name, digest)):
+        for candidate in (Path(file), path.parent / copy_name(file, digest)):
             if file_digest(candidate) == digest:
-                return str(candidate)
+                return str(candidate) + name.removeprefix(file)  # the #SHEET, if any
         raise InputError(
             f"the input {quote(Path(name).name)} has changed or is gone, and so is its copy"
         )
@@ -87,6 +93,19 @@ def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[
     needed = {
         key: value for key, value in overridden(values, changes).items() if key not in changes
     }
+    own = list(needed["classes"].values()) if isinstance(needed.get("classes"), dict) else []
+    for key in ("holding", "bandwidth", "pairs"):  # a default that no class takes was never given
+        keys = {key, "matrix"} if key == "pairs" else {key}
+        unused = own and all(isinstance(kind, dict) and keys & kind.keys() for kind in own)
+        if unused and needed.get(key) == Values.model_fields[key].default:
+            del needed[key]
+    then, now = summary.get("versions"), library_versions()["numpy"]
+    if isinstance(then, dict) and str(then.get("numpy")).split(".")[:2] != now.split(".")[:2]:
+        logging.getLogger("wdmline").warning(
+            "warning: this result was drawn with NumPy %s, and %s may draw other traffic",
+            then.get("numpy"),
+            now,
+        )
     return dict(_relocated(needed, locate))
 
 

@@ -1,12 +1,14 @@
 """From a scenario's values to what the engine runs."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from results.context import Context
+from results.statistics import round_up
 from simulator.channels.state import require_channels
 from simulator.engine.setup import Setup
 from simulator.formats.networks.recognition import read_corridor
@@ -14,6 +16,7 @@ from simulator.formats.traces import read_trace
 from simulator.policies.table import GIVEN, find_policy
 from simulator.scenario import fields
 from simulator.scenario.declaration import GENERATED, Values
+from simulator.scenario.idle import idle_values, idle_warnings
 from simulator.scenario.traffic import generated_traffic
 from simulator.tables.reading import Reading, blaming
 from topologies import limits
@@ -31,7 +34,8 @@ from traffic_models.trace import Trace
 from traffic_models.varying import Daily, RateTable, Varying
 
 
-def resolve(values: Values, files: dict[Any, Any]) -> Setup:
+def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str]) -> Setup:
+    """`displaced` are values that were given, and then made void by a later one."""
     given = values.model_fields_set
     reading = reading_for(values, files)
     corridor = _corridor(values, reading)
@@ -64,6 +68,10 @@ def resolve(values: Values, files: dict[Any, Any]) -> Setup:
     varies = not values.trace or bool(custom) or policy.name.endswith("random-fit")
     if values.replications > 1 and not varies:
         reading.warn("every replication of a trace is the same, so there are no intervals")
+
+    idle = {**displaced, **idle_values(values, reading, traffic, varies)}
+    for warning in idle_warnings(idle):
+        reading.warn(warning)
 
     stored |= {"warmup": warmup, "requests": requests} | _stored_line(values, line)
     context = Context(
@@ -98,6 +106,7 @@ def resolve(values: Values, files: dict[Any, Any]) -> Setup:
         max_requests=values.max_requests or limits.REQUESTS,
         expected_requests=expected,
         context=context,
+        idle=idle,
     )
 
 
@@ -117,7 +126,7 @@ def as_json(value: Any) -> Any:
     if isinstance(value, Matrix):
         value = value.demands
     if hasattr(value, "rvs"):
-        value = FrozenScipy(value)
+        value = FrozenScipy.of(value)
     if isinstance(value, Model):
         return value.spec()
     if isinstance(value, list | tuple):
@@ -161,10 +170,14 @@ def _about(traffic: GeneratedTraffic, reading: Reading) -> dict[str, Any]:
         about["busy_share"] = 1 / 24
     elif not traffic.permanent:
         about["memory"] = traffic.memory
+        about["least_duration"] = traffic.least_duration
+        about["endless_variance"] = traffic.endless_variance
         if traffic.heavy_tailed:
             reading.warn(
                 "the holding times have so long a tail that the line fills only slowly: results "
-                "may be too low, and intervals too narrow. Check with a longer --warmup"
+                "may be too low, and intervals too narrow. Check with a longer run: "
+                f"--warmup {200 * traffic.memory:.0f} "
+                f"--requests {round_up(2000 * traffic.memory * traffic.rate)}"
             )
     return about
 

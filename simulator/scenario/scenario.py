@@ -8,7 +8,7 @@ from typing import Any, Self
 from pydantic import PrivateAttr
 
 from simulator.engine.setup import Setup
-from simulator.scenario.declaration import Values, overridden
+from simulator.scenario.declaration import Values, displaced, overridden
 from simulator.scenario.file import read_scenario
 from simulator.scenario.resolve import resolve
 from topologies.line import Line
@@ -23,12 +23,13 @@ class Scenario(Values):
 
     _setup: Setup = PrivateAttr()
     _files: dict[Any, Any] = PrivateAttr()
+    _displaced: dict[str, str] = PrivateAttr()
 
     def __init__(self, /, **values: Any) -> None:
-        files = values.pop("_files", {})
+        files, lost = values.pop("_files", {}), values.pop("_displaced", {})
         super().__init__(**values)
-        self._files = files
-        self._setup = resolve(self, files)
+        self._files, self._displaced = files, lost
+        self._setup = resolve(self, files, lost)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], /, **changes: Any) -> Self:
@@ -37,7 +38,9 @@ class Scenario(Values):
 
     def replace(self, /, **changes: Any) -> Self:
         """Return a copy with other values. A new `rate` takes the place of `load`, and so on."""
-        return type(self)(**overridden(self.given(), changes), _files=self._files)
+        lost = {key: why for key, why in self._displaced.items() if key not in changes}
+        lost |= displaced(self.given(), changes)
+        return type(self)(**overridden(self.given(), changes), _files=self._files, _displaced=lost)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         # pydantic's own would skip the checks, and keep the old values in force.

@@ -116,8 +116,8 @@ class _Builder:
             return parse_spec(role, given, capacity)
         if isinstance(given, _BASES[role]):
             return given
-        if _BASES[role] is Distribution and hasattr(given, "rvs") and hasattr(given, "dist"):
-            return FrozenScipy(given)
+        if _BASES[role] is Distribution and hasattr(given, "rvs"):
+            return FrozenScipy.of(given)
         raise InputError(
             f"{quote(given)} is neither a SPEC nor a traffic_models.{_BASES[role].__name__}"
         )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from results.csv_tables import make_table
 from results.kinds import Coloring
-from results.version import FORMAT, VERSION
+from results.version import stamp
 from simulator.coloring import exact
 from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
@@ -21,6 +21,7 @@ from simulator.formats.intervals import IntervalFile, read_intervals
 from simulator.policies.table import find_policy
 from simulator.scenario import fields
 from simulator.scenario.declaration import Values
+from simulator.scenario.idle import idle_warnings
 from simulator.scenario.resolve import reading_for
 from simulator.tables.reading import blaming
 from topologies.errors import InputError
@@ -77,14 +78,18 @@ def color(
                 "the result is not proved optimal. A longer --time-limit may settle it, and so "
                 'may CP-SAT: in the wdmline checkout, run pip install ".[exact]"'
             )
+    idle = reading.idle_options()
+    if online and seconds != fields.time_limit(None):
+        idle["time_limit"] = "it is for --policy offline"
+    if values.seed != 1 and not (online and online.name.endswith("random-fit")):
+        idle["seed"] = "only random-fit draws anything"
+    reading.warnings += idle_warnings(idle)
     count = int(colors.max(initial=0))
     options: dict[str, Any] = {"policy": online.name if online else "offline"}
     options["capacity"] = None if given.capacity.exponent is None else given.capacity.stored()
     options |= {"closed": closed, "time_limit": seconds, "seed": values.seed, **file_options}
     summary = {
-        "format": FORMAT,
-        "version": VERSION,
-        "kind": "color",
+        **stamp("color"),
         "options": options,
         "inputs": reading.digests,
         "intervals": len(colors),

@@ -11,7 +11,7 @@ from typing import Any
 
 from results.context import Context
 from simulator.engine.setup import Setup
-from simulator.scenario.declaration import ClassValues, Values, overridden
+from simulator.scenario.declaration import ClassValues, Values, displaced, overridden
 from simulator.scenario.resolve import as_json
 from simulator.scenario.scenario import Scenario
 from simulator.studies.vary import expand
@@ -116,7 +116,16 @@ class Combinations:
         return given
 
     def _build(self, changes: Mapping[str, Any]) -> Setup:
-        return Scenario(**self._checked(changes), _files=self._files).setup
+        """A point fails when a varied value has no effect on it: it would only repeat another."""
+        lost = displaced(self.base.given(), changes)
+        setup = Scenario(**self._checked(changes), _files=self._files, _displaced=lost).setup
+        varied = {key: key.replace("-", "_").partition(".")[0] for key in changes}
+        deciding = {key: changes[key] for key in ("trace", "holding") if key in changes}
+        idle = {**setup.idle, **displaced(dict.fromkeys(varied.values(), True), deciding)}
+        for key, field in varied.items():
+            if why := idle.get(field):
+                raise InputError(f"--vary {key} has no effect: {why.replace('so set', 'so vary')}")
+        return setup
 
     def _point(self, changes: dict[str, Any]) -> Point:
         values = {key: _shown(value) for key, value in changes.items()}

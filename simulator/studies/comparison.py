@@ -57,7 +57,7 @@ def compare(
     optimum = None
     if setup.traffic.permanent and not setup.plan.installed and runs[baseline].requests:
         optimum = _optimum(setup, runs, time_limit)
-    summary = setup.context.heading("compare") | {
+    summary: dict[str, Any] = setup.context.heading("compare") | {
         "options": {"policies": list(runs), "time_limit": time_limit},
         "policies": summaries,
         "baseline": baseline,
@@ -65,6 +65,11 @@ def compare(
         "optimum": optimum,
         "warnings": _warnings(summaries),
     }
+    if optimum is None and time_limit != fields.time_limit(None):
+        summary["warnings"].append(
+            "--time-limit has no effect: only permanent traffic on unlimited channels has an "
+            "offline optimum"
+        )
     rows = [_row(name, summaries[name], differences[name], optimum) for name in runs]
     return Comparison(summary, {"compare": table_of(rows), "timeline": _timelines(runs)})
 

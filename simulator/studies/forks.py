@@ -23,13 +23,20 @@ T = TypeVar("T")
 _task: Any = None  # set in each worker, never in the parent
 
 
-def can_fork() -> bool:
-    """Only Linux forks safely, and a pool's own worker may not."""
-    return sys.platform == "linux" and not multiprocessing.current_process().daemon
+def can_fork(own_process: bool) -> bool:
+    """Only Linux forks safely, and a pool's own worker may not.
+
+    Another thread may hold a lock that the copy would wait on for ever. In the command's
+    `own_process` the others merely wait; a library's caller may have any.
+    """
+    alone = own_process or threading.active_count() == 1
+    return sys.platform == "linux" and alone and not multiprocessing.current_process().daemon
 
 
 @contextlib.contextmanager
-def forked(task: Callable[[int], T], count: int) -> Iterator[Callable[[int], "Future[T]"]]:
+def forked(
+    task: Callable[[int], T], count: int, own_process: bool
+) -> Iterator[Callable[[int], "Future[T]"]]:
     """Start `count` workers now, and yield the function that has one of them call `task`.
 
     The workers end when the block is left, and when this process ends, even by `kill -9`.
@@ -40,8 +47,8 @@ def forked(task: Callable[[int], T], count: int) -> Iterator[Callable[[int], "Fu
     )
     try:
         with warnings.catch_warnings():
-            # Python warns of any other thread. The command's only other one merely waits.
-            warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
+            if own_process:
+                warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
             pool.submit(int).result()  # the first task starts all workers
         yield lambda index: pool.submit(_call, index)
     except BrokenProcessPool:

@@ -1,8 +1,12 @@
 """What a plan is asked, checked before anything is simulated."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from results.estimates import Estimates
+from results.statistics import Estimate
+from simulator.engine.setup import Setup
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
 from simulator.tables.reading import blaming
@@ -19,6 +23,17 @@ class PlanOptions:
     wavelengths: int | None = None
     budget: int = 0
     worst_pair: bool = False
+    target_on: str = "requests"
+
+
+#: What a target can be held to, and the estimate of it at a level of confidence.
+TARGETS: dict[str, Callable[[Estimates, float], Estimate]] = {
+    "requests": Estimates.blocking,
+    "bandwidth": Estimates.bandwidth_blocking,
+    "each-bandwidth": Estimates.worst_bandwidth,
+    "each-class": Estimates.worst_class,
+    "each-pair": Estimates.worst_pair,
+}
 
 
 def _growth(value: Any) -> float:
@@ -39,6 +54,7 @@ _CHECKS = {
     "wavelengths": fields.count(1, limits.CHANNELS),
     "budget": fields.count(100_000, limits.REQUESTS),
     "worst_pair": bool,
+    "target_on": fields.one_of(*TARGETS),
 }
 
 
@@ -49,6 +65,9 @@ def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
         if value is not None:
             with blaming(fields.flag(key)):
                 checked[key] = _CHECKS[key](value)
+    if checked.get("worst_pair") and checked.setdefault("target_on", "each-pair") != "each-pair":
+        raise InputError("--worst-pair is --target-on each-pair. Give only one of the two")
+    checked["worst_pair"] = checked.get("target_on") == "each-pair"
     options = PlanOptions(**checked)
     _require_answerable(scenario, options)
     target = options.target_blocking
@@ -59,8 +78,30 @@ def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
         target_blocking=target,
         years=None if options.growth is None else options.years or 5,
         wavelengths=options.wavelengths or scenario.channels,
-        budget=options.budget or round(min(max(30_000_000, 30_000 / (target or 1)), 3e9)),
+        budget=options.budget or _usual_budget(scenario.setup, target),
     )
+
+
+def _usual_budget(setup: Setup, target: float | None) -> int:
+    rare = setup.context.least_duration * (setup.context.rate or 0)
+    return round(min(max(30_000_000, 30_000 / (target or 1), 12 * rare), 3e9))
+
+
+def idle_options(scenario: Scenario, options: PlanOptions) -> dict[str, str]:
+    """Return what was given, and plays no part in this plan."""
+    idle: dict[str, str] = {}
+    given = scenario.given()
+    if scenario.setup.context.memory is not None:
+        why = "a plan runs each candidate as long as it needs. To limit that, use --budget"
+        idle = {key: why for key in ("requests", "until") if key in given}
+        idle |= {"replications": why} if scenario.replications > 1 else {}
+        if options.find == "load":
+            idle |= {key: "--find load searches for it" for key in ("load", "rate") if key in given}
+    elif options.budget != _usual_budget(scenario.setup, options.target_blocking):
+        idle["budget"] = "traffic with no steady state runs whole for each candidate"
+    if options.target_blocking is None and options.target_on != "requests":
+        idle["target_on"] = "with no --target-blocking, the plan carries every connection"
+    return idle
 
 
 def _require_answerable(scenario: Scenario, options: PlanOptions) -> None:
@@ -71,6 +112,8 @@ def _require_answerable(scenario: Scenario, options: PlanOptions) -> None:
         raise InputError(
             "--target-blocking must be above 0: random traffic is blocked sooner or later"
         )
+    if options.target_on == "each-class" and not setup.traffic.classes:
+        raise InputError("--target-on each-class needs service classes, in a scenario or a trace")
     if options.years and options.growth is None:
         raise InputError("--years needs --growth, such as --growth 30%")
     if options.growth is not None and scenario.trace:

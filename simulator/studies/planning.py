@@ -9,10 +9,12 @@ import numpy as np
 
 from results.csv_tables import Table, make_table, table_of
 from results.kinds import Plan
+from results.statistics import round_up
 from simulator.engine.setup import Setup
+from simulator.scenario.idle import idle_warnings
 from simulator.scenario.scenario import Scenario
 from simulator.studies.parallel import Progress
-from simulator.studies.plan_options import PlanOptions, plan_options
+from simulator.studies.plan_options import PlanOptions, idle_options, plan_options
 from simulator.studies.runs import measure
 from simulator.studies.search import Judge, Trial, fewest_channels, most_load
 from simulator.tables.reading import blaming
@@ -26,6 +28,7 @@ def plan(
     *,
     find: str = "channels",
     worst_pair: bool = False,
+    target_on: str | None = None,
     growth: float | str | None = None,
     years: int | str | None = None,
     wavelengths: int | str | None = None,
@@ -36,13 +39,15 @@ def plan(
 
     The target is 0.01 by default; permanent connections then get the 99th percentile of the
     channels that carry them all. With `growth` (0.3 or "30%") the plan covers years 0 to `years`.
-    `budget` is the most requests that each search simulates.
+    `budget` is the most requests that each search simulates. `target_on` holds the target on
+    "requests" (the default), "bandwidth", "each-bandwidth", "each-class" or "each-pair".
     """
     options = plan_options(
         scenario,
         target_blocking=target_blocking,
         find=find,
         worst_pair=worst_pair,
+        target_on=target_on,
         growth=growth,
         years=years,
         wavelengths=wavelengths,
@@ -58,7 +63,7 @@ def run_plan(scenario: Scenario, options: PlanOptions, progress: Progress | None
 
 class _Planner:
     def __init__(self, scenario: Scenario, options: PlanOptions, progress: Progress | None) -> None:
-        context = scenario.setup.context
+        context, self._idle = scenario.setup.context, idle_options(scenario, options)
         if context.memory is not None:
             # A steady state is measured in one run, as long as it has to be.
             scenario = scenario.replace(replications=None, requests=None, until=None)
@@ -66,7 +71,7 @@ class _Planner:
             scenario = scenario.replace(replications=200 if context.permanent else 10)
         self._scenario, self._options, self._progress = scenario, options, progress
         self._context = scenario.setup.context
-        self._warnings = list(self._context.warnings)
+        self._warnings = [*self._context.warnings, *idle_warnings(self._idle)]
         self._candidates: list[dict[str, Any]] = []
         self._needed: list[Table] = []
         self._spent = 0
@@ -78,7 +83,7 @@ class _Planner:
 
     def year(self, year: int) -> dict[str, Any]:
         options, scenario = self._options, self._in_year(year)
-        judge = Judge(options.target_blocking, options.worst_pair, options.budget, self._progress)
+        judge = Judge(options, self._progress)
         spread = None
         if options.find != "load":
             unlimited = scenario.replace(channels=None, fibers=None).setup
@@ -93,6 +98,12 @@ class _Planner:
         else:
             met, missed = fewest_channels(judge, unlimited)
             self._note_doubts(year, met, missed)
+        if met.wanted:
+            self._warn(
+                "the budget is too small for the slowest time scale of this traffic, so the runs "
+                "were too short to trust, and the answer may be far too hopeful. Raise --budget "
+                f"to {round_up(13 * met.wanted)}"
+            )
         self._spent += judge.spent
         self._candidates += [{"year": year} | trial.row() for trial in judge.trials]
         beyond = missed and {
@@ -110,7 +121,10 @@ class _Planner:
             "blocking": met.blocking,
             "next": beyond,
             "separated": all(trial.separated for trial in (met, missed) if trial),
-            "busiest_period": met.details["busiest_period"],
+            "request_blocking": met.details["blocking"],
+        } | {
+            key: met.details[key]
+            for key in ("bandwidth_blocking", "bandwidth_classes", "classes", "busiest_period")
         }
 
     def _carry_all(self, judge: Judge, unlimited: Setup, p99: int) -> tuple[Trial, Trial | None]:
@@ -167,8 +181,6 @@ class _Planner:
                 f"{when}the budget cannot separate the blocking of {' and '.join(close)} channels "
                 f"from the target, so the answer may be off by one or more. Raise {fix}"
             )
-        if met.is_short:
-            self._warn(f"{when}the runs were too short to trust their intervals. Raise {fix}")
 
     def result(self, years: list[dict[str, Any]]) -> Plan:
         installed, today = self._context.plan.installed, years[0]
@@ -180,6 +192,9 @@ class _Planner:
             tables["needed"] = np.concatenate(self._needed)
         summary = self._context.heading("plan") | today
         del summary["year"]
+        if self._context.memory is not None:
+            unused = ["requests", *["load", "rate"] * (self._options.find == "load")]
+            summary["scenario"] = summary["scenario"] | dict.fromkeys(unused)
         summary |= {
             "options": asdict(self._options),
             "load_range": self._load_range(),

@@ -11,6 +11,7 @@ from results.summarize import summarize
 from simulator.engine.network import Network
 from simulator.engine.setup import Setup
 from simulator.studies.parallel import Progress
+from simulator.studies.plan_options import TARGETS, PlanOptions
 from simulator.studies.runs import measure, own_policy
 from topologies import limits
 from topologies.errors import InputError
@@ -30,7 +31,7 @@ class Trial:
     requests: int
     meets: bool
     separated: bool
-    is_short: bool  # too short for its interval to be trusted
+    wanted: int  # the requests that would make its interval trustworthy; 0 when it had them
     details: dict[str, Any]  # the summary of its run
 
     def row(self) -> dict[str, Any]:
@@ -51,11 +52,9 @@ class Judge:
     With no `target`, a trial meets it when 99% of its replications block nothing.
     """
 
-    def __init__(
-        self, target: float | None, worst_pair: bool, budget: int, progress: Progress | None
-    ) -> None:
-        self.target, self._worst_pair = target, worst_pair
-        self._budget, self._progress = budget, progress
+    def __init__(self, options: PlanOptions, progress: Progress | None) -> None:
+        self.target, self._blocking = options.target_blocking, TARGETS[options.target_on]
+        self._budget, self._progress = options.budget, progress
         self.trials: list[Trial] = []
         self.spent = 0  # warm-up included
 
@@ -77,8 +76,8 @@ class Judge:
             blocking=found,
             requests=estimates.requests,
             meets=meets,
-            separated=self._separates(found),
-            is_short=estimates.is_short,
+            separated=self._is_settled(estimates, setup),
+            wanted=_shortest(setup) if estimates.is_short else 0,
             details=summarize(estimates),
         )
         self.trials.append(trial)
@@ -95,8 +94,21 @@ class Judge:
             self.spent += network.machine.serial
         return max(int(totals["used"].max()), 1)
 
-    def _blocking(self, estimates: Estimates, level: float) -> Estimate:
-        return estimates.worst_pair(level) if self._worst_pair else estimates.blocking(level)
+    def _is_settled(self, estimates: Estimates, setup: Setup) -> bool:
+        """Whether the interval excludes the target, and can be trusted that far."""
+        found = self._blocking(estimates, _LOOK_LEVEL)
+        if not self._separates(found):
+            return False
+        if estimates.is_short:
+            # What is blocked already may be too much, even if the rest of the time blocks nothing.
+            return bool(found["low"] * estimates.requests / _shortest(setup) > (self.target or 0))
+        # Such a run's interval is too narrow; at three times its width it errs on the safe side.
+        wide = {
+            end: 3 * found[end] - 2 * found["mean"]
+            for end in ("low", "high")
+            if estimates.stays_correlated
+        }
+        return self._separates(found | wide)
 
     def _separates(self, found: Estimate) -> bool:
         if self.target is None or found["low"] is None:
@@ -108,20 +120,28 @@ class Judge:
         warmup = (setup.context.rate or 0) * setup.context.scenario["warmup"]
         # A trial takes only a part of what is left, so later and closer ones get their share.
         cap = max(round(0.4 * (self._budget - self.spent) - 1.1 * warmup), 1000)
-        requests = min(_shortest(setup), cap)
+        least = round(1.05 * _shortest(setup))
+        if least > self._budget / 12:  # too little for all: equal runs at least see the same bursts
+            least = round(self._budget / 12)
+            cap = min(cap, least)
+        cap = max(cap, min(least, round(self._budget - self.spent - 1.1 * warmup)))
+        requests = min(_first_look(setup), cap)
         while True:
             estimates = Estimates(network.run(requests), setup.context)
-            found = self._blocking(estimates, _LOOK_LEVEL)
-            if requests >= cap or self._separates(found):
+            if requests >= cap or self._is_settled(estimates, setup):
                 self.spent += network.machine.serial
                 return estimates
             requests = min(round(requests * _GROWTH), cap)
 
 
-def _shortest(setup: Setup) -> int:
-    """Return the shortest run whose intervals can be trusted."""
+def _first_look(setup: Setup) -> int:
     context = setup.context
     return max(round(200 * (context.memory or 0) * (context.rate or 0)), 20_000)
+
+
+def _shortest(setup: Setup) -> int:
+    """Return the shortest run whose intervals can be trusted, by the slowest time scale."""
+    return max(_first_look(setup), round(setup.context.least_duration * (setup.context.rate or 0)))
 
 
 def fewest_channels(judge: Judge, unlimited: Setup) -> tuple[Trial, Trial | None]:

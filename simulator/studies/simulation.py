@@ -13,7 +13,7 @@ from results.summarize import run_result
 from simulator.engine.custom import Request
 from simulator.engine.network import Network
 from simulator.scenario.scenario import Scenario
-from topologies.errors import InputError, quote, suggest
+from topologies.errors import InputError, WdmlineError, quote, suggest
 
 ArrivalHook = TypeVar("ArrivalHook", bound=Callable[[Request, Any], object])
 BlockHook = TypeVar("BlockHook", bound=Callable[[Request], object])
@@ -45,6 +45,11 @@ class Simulation:
 
     def run(self) -> Run:
         """Run until the traffic ends, even if other processes never do."""
+        if self._process.triggered and not self._process.ok:
+            cause = self._process.value
+            raise WdmlineError(
+                f"this run was cut short by {cause!r}, and cannot go on. Make a new Simulation"
+            ) from cause
         self.env.run(self._process)
         return run_result(self._network.measure(), self._network.setup.context)
 

@@ -68,13 +68,16 @@ def run_sweep(
     formats: Sequence[str],
     scheduler: str | None,
     executor: Executor | None = None,
+    own_process: bool = False,
     progress: Progress | None = None,
 ) -> Sweep:
     require_formats(formats)
     report = progress or (lambda _: None)
     with contextlib.ExitStack() as stack:
         # Workers first: a fork must not inherit the folder's lock.
-        submit, window = stack.enter_context(_workers(combinations, scheduler, executor))
+        submit, window = stack.enter_context(
+            _workers(combinations, scheduler, executor, own_process)
+        )
         folder = stack.enter_context(OutputFolder(out, force=force, marker=MARKER)) if out else None
         stored = (
             PointStore(folder, combinations.points, force, combinations.inputs) if folder else None
@@ -121,7 +124,7 @@ def run_point(
 
 @contextlib.contextmanager
 def _workers(
-    combinations: Combinations, scheduler: str | None, executor: Executor | None
+    combinations: Combinations, scheduler: str | None, executor: Executor | None, own_process: bool
 ) -> Iterator[tuple[Submit, int]]:
     """Yield the function that starts a point, and how many to keep under way."""
     cores = core_count(combinations.base.jobs)
@@ -138,11 +141,11 @@ def _workers(
             yield partial(_send, combinations, cluster), window
     elif executor:
         yield partial(_send, combinations, executor), 64
-    elif count > 1 and can_fork():
+    elif count > 1 and can_fork(own_process):
         for setup in combinations.one_of_each_policy.values():
             Machine(setup, 0)  # compiles once, for all workers
         code_digest()
-        with forked(here, count) as submit:
+        with forked(here, count, own_process) as submit:
             yield submit, 2 * count
     else:
         with Threads(count) as threads:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from simulator.tables.markdown import without_markdown
 from simulator.tables.reading import Reading
 from topologies.errors import InputError, quote
 
@@ -21,6 +22,10 @@ _CODE_PAGES = (
 )
 
 
+class NotTextError(InputError):
+    """The file is binary."""
+
+
 def encoding_of(reading: Reading, path: Path, data: bytes, names: Sequence[str] = ()) -> str:
     """Return an encoding that decodes `data`. `names` are words that the file may well hold."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
@@ -32,10 +37,14 @@ def encoding_of(reading: Reading, path: Path, data: bytes, names: Sequence[str] 
             raise InputError(f"{path}: this is not a text file, or its {marked} text is damaged")
         return marked
     if 0 in head:
-        raise InputError(f"{path}: this is not a text file")
-    if data.isascii() or _decodes(data, "utf-8"):
+        raise NotTextError(f"{path}: this is neither a text file nor a workbook")
+    if data.isascii():
+        reading.heeded.add("encoding")  # it is right in every code page
+        return "utf-8"
+    if _decodes(data, "utf-8"):
         return "utf-8"
     if reading.encoding:
+        reading.heeded.add("encoding")
         if not _decodes(data, reading.encoding):
             raise InputError(f"{path}: it cannot be read with --encoding {quote(reading.encoding)}")
         return reading.encoding
@@ -45,6 +54,10 @@ def encoding_of(reading: Reading, path: Path, data: bytes, names: Sequence[str] 
 
 def text_of(reading: Reading, path: Path, data: bytes) -> str:
     text = data.decode(encoding_of(reading, path, data))
+    return without_markdown(plain_lines(text))
+
+
+def plain_lines(text: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

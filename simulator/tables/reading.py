@@ -2,8 +2,9 @@
 
 import contextlib
 import hashlib
+import logging
 import os
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -25,6 +26,15 @@ def blaming(place: object) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
 
 
+def split_sheet(path: Path) -> tuple[Path, str | None]:
+    """Split `FILE#SHEET`. A file that has the whole name goes first."""
+    if "#" in path.name and not os.path.lexists(path):
+        for mark in (at for at, letter in enumerate(path.name) if letter == "#" and at):
+            if os.path.lexists(file := path.parent / path.name[:mark]):
+                return file, path.name[mark + 1 :]
+    return path, None
+
+
 @dataclass
 class Reading:
     """The options that settle what a file leaves open, and a record of what was read."""
@@ -36,13 +46,31 @@ class Reading:
     sheet: str | None = None
     digests: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    heeded: set[str] = field(default_factory=set)  # the options that some file was read by
     cache: dict[Hashable, Any] = field(default_factory=dict)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 
+    def announce(self, place: str, kind: str, left_out: Sequence[str] = ()) -> None:
+        """Say in one notice what a file was taken for, and what of it was not read."""
+        shown = ", ".join(left_out[:12]) + f" and {len(left_out) - 12} more" * (len(left_out) > 12)
+        rest = f". Left out: {shown}" if left_out else ""
+        logging.getLogger("wdmline").info("%s was read as %s%s", place, kind, rest)
+
+    def idle_options(self) -> dict[str, str]:
+        """Return the options that were given, and why no file had a use for them."""
+        reasons = {
+            "decimal": "no table of numbers was read from a text file",
+            "date_order": "no dates were read",
+            "encoding": "no file in a code page was read",
+            "sheet": "no such sheet was read",
+        }
+        return {k: why for k, why in reasons.items() if getattr(self, k) and k not in self.heeded}
+
     def bytes_of(self, path: Path, limit: int | None = None) -> bytes:
+        path = split_sheet(path)[0]
         limit = limit or limits.TABLE_BYTES
         try:
             limits.require_within(path.stat().st_size, limit, f"bytes in {path}")
@@ -68,13 +96,14 @@ class Reading:
         key = (reader.__name__, options, arguments)
         entry = self.cache.get(key)
         if entry is None:
-            own = replace(self, digests={}, warnings=[])
-            entry = (reader(own, *arguments), own.digests, own.warnings)
+            own = replace(self, digests={}, warnings=[], heeded=set())
+            entry = (reader(own, *arguments), own.digests, own.warnings, own.heeded)
             if len(self.cache) >= 8:  # a sweep over many large traces must not keep them all
                 self.cache.clear()
             self.cache[key] = entry
         value: T = entry[0]
         self.digests |= entry[1]
+        self.heeded |= entry[3]
         for message in entry[2]:
             self.warn(message)
         return value

@@ -14,10 +14,11 @@ from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
 from simulator.tables import workbooks
-from simulator.tables.encoding import encoding_of
-from simulator.tables.reading import Reading, blaming
+from simulator.tables.encoding import encoding_of, plain_lines
+from simulator.tables.markdown import is_markdown, without_markdown
+from simulator.tables.reading import Reading, blaming, split_sheet
 from topologies import limits
-from topologies.errors import InputError
+from topologies.errors import InputError, quote, suggest
 
 Cells = NDArray[Any]  # of StringDType
 Scorer = Callable[[Sequence[Sequence[str]]], int]
@@ -37,6 +38,12 @@ class Sheet:
     widths: NDArray[np.int64]  # of each row before padding
     delimiter: str  # empty for a workbook
     has_errors: bool = False  # a workbook has cells such as #N/A, which read as empty
+
+    @property
+    def short_place(self) -> str:
+        """The place without the file's folder."""
+        file, mark, sheet = self.place.partition(", sheet ")
+        return Path(file).name + mark + sheet
 
     def top(self) -> list[list[str]]:
         rows: list[list[str]] = self.cells[:TOP_ROWS].tolist()
@@ -59,14 +66,23 @@ def read_sheets(
 ) -> list[Sheet]:
     """Read a file. `score` rates a way to split its first rows, with 0 when it finds no header."""
     data = data or reading.bytes_of(path)
+    path, chosen = split_sheet(path)
     if workbooks.is_workbook(data):
         with blaming(path):
+            found = workbooks.read_workbook(data)
+            if chosen is not None:
+                wanted = sheet_named(chosen, [name for name, _, _ in found])
+                found = [sheet for sheet in found if sheet[0] == wanted]
             return [
                 Sheet(f"{path}, sheet {name!r}", name, *_rectangle(rows), "", has_errors)
-                for name, rows, has_errors in workbooks.read_workbook(data)
+                for name, rows, has_errors in found
             ]
+    if chosen is not None:
+        raise InputError(f"{path} is no workbook, so it has no sheet {quote(chosen)}")
     encoding = encoding_of(reading, path, data, names)
     with blaming(path):
+        if is_markdown(data[:20_000].decode(encoding, "ignore").lstrip("\ufeff")):
+            data, encoding = without_markdown(plain_lines(data.decode(encoding))).encode(), "utf-8"
         _require_size(
             max(data.count(b"\n"), data.count(b"\r")) if "utf-16" not in encoding else 0, 1
         )
@@ -76,6 +92,13 @@ def read_sheets(
             _split(_lines(data, encoding), delimiter)
         )
         return [Sheet(str(path), "", *cells, delimiter)]
+
+
+def sheet_named(name: str, names: Sequence[str]) -> str:
+    for known in names:
+        if known.strip().casefold() == name.strip().casefold():
+            return known
+    raise InputError(f"there is no sheet {quote(name)}. {suggest(name, names)}")
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:
@@ -131,8 +154,9 @@ def _delimiter(top: list[str], score: Scorer) -> str:
         filled = [row for row in rows if any(row) and not is_comment(row[0])]
         if 2 * sum(len(row) > 1 for row in filled) >= max(len(filled), 1):
             return delimiter
-    numeric = sum(bool(re.fullmatch(r"[\d.eE+\-\s]+\d\s*", line)) for line in top)
-    return " " if 2 * numeric > len(top) else "\t"
+    lines = [line for line in top if line.strip() and not is_comment(line)]
+    numeric = sum(bool(re.fullmatch(r"[\d.eE+\-\s]*\d\s*", line)) for line in lines)
+    return " " if 2 * numeric > len(lines) else "\t"
 
 
 def _plain_rectangle(

@@ -1,90 +1,56 @@
 """A sheet with a header: columns found by name, and errors that give file, row and column."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.tables.layout import Layout, split_header
 from simulator.tables.numbers import Notation
 from simulator.tables.reading import Reading
-from simulator.tables.sheets import Cells, Sheet, is_comment, read_sheets
-from topologies.errors import InputError, quote, suggest
+from simulator.tables.sheets import Cells, Sheet, is_comment, read_sheets, sheet_named
+from topologies.errors import InputError, quote
 
-_UNIT_SUFFIX = re.compile(
-    r"(.+?)[\s_/,]+(?:in[\s_]+)?([kmgt]?b(?:it)?(?:ps|/s)|[mgt]|km|mi|miles|[nuµm]?s|secs?|seconds"
-    r"|mins?|minutes|h|hrs?|hours|days|erl|%)",
+TOTAL = re.compile(
+    r"(?:grand |row |column |sub)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt|all"
+    r"|\u03c3|∑)(?: ?(?:in|out|\(.*\)))?:?"
+)
+_UNIT = re.compile(
+    r"[(\[]?(?:in )?([kmgt]?b(?:it)?(?:ps|/s)|[gt]|k?m|mi|miles|[nuµm]?s|secs?|seconds|mins?"
+    r"|minutes|h|hrs?|hours|d|days|erl|%|thz|nm)[)\]]?",
     re.IGNORECASE,
 )
-
-
-@lru_cache(maxsize=4096)
-def split_header(cell: str) -> tuple[str, str]:
-    """Return a header's letters and digits in lower case, and its unit: `Rate (Gb/s)`, `t_ms`."""
-    text = " ".join(unicodedata.normalize("NFKC", cell[:80]).lstrip("#/").split())
-    match = (
-        re.fullmatch(r"(.+?) ?[(\[](?:in )?(.*)[)\]][ :*]*", text)
-        or _UNIT_SUFFIX.fullmatch(text)
-        or _UNIT_SUFFIX.fullmatch(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))  # RateGbps
-    )
-    name, unit = match.groups() if match else (text, "")
-    return re.sub(r"[\W_]", "", name.casefold()), unit.strip()
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns of a kind of file. Each has its accepted headers, the usual one first."""
-
-    required: Mapping[str, str]
-    optional: Mapping[str, str]
-    #: Columns whose first match is taken when several have the same header.
-    repeats: tuple[str, ...] = ()
-
-    def find(self, row: Sequence[str]) -> dict[str, list[int]]:
-        keys = [split_header(cell)[0] for cell in row[:300]]
-        found = {}
-        for role, headers in {**self.required, **self.optional}.items():
-            # Headers after a | are loose, and count only when no close one is there.
-            for tier in headers.split("|"):
-                if columns := [i for i, key in enumerate(keys) if key and key in tier.split()]:
-                    found[role] = columns
-                    break
-        return found
-
-    def header_row(self, rows: Sequence[Sequence[str]]) -> int | None:
-        complete = [
-            i for i, row in enumerate(rows) if self.required.keys() <= self.find(row).keys()
-        ]
-        # A commented header counts (NumPy writes one), but a real one goes first.
-        return min(complete, key=lambda i: (is_comment(rows[i][0]), i), default=None)
-
-    def score(self, rows: Sequence[Sequence[str]]) -> int:
-        row = self.header_row(rows)
-        return 0 if row is None else 10_000 * len(self.find(rows[row])) - 5_000 + len(rows[row])
+_NAMING = ("source", "target", "node", "class", "id")  # the roles whose cells are no numbers
 
 
 def choose_sheet(
-    reading: Reading, sheets: list[Sheet], fits: Callable[[Sheet], bool]
+    reading: Reading, sheets: list[Sheet], fits: Callable[[Sheet], bool], words: str = ""
 ) -> Sheet | None:
-    """Return the one sheet that fits, or the one that `--sheet` names."""
-    if reading.sheet and len(sheets) > 1:
-        named = [sheet for sheet in sheets if sheet.name.casefold() == reading.sheet.casefold()]
-        if not named:
-            choices = suggest(reading.sheet, [sheet.name for sheet in sheets])
-            raise InputError(
-                f"{_file(sheets)}: there is no sheet {quote(reading.sheet)}. {choices}"
-            )
-        sheets = named
+    """Return the one sheet that fits. Of several: that of `--sheet`, or the one `words` name."""
     fitting = [sheet for sheet in sheets if fits(sheet)]
-    if len(fitting) > 1:
+    if reading.sheet and not sheets[0].delimiter:
+        try:
+            name = sheet_named(reading.sheet, [sheet.name for sheet in sheets])
+        except InputError as error:
+            if len(sheets) > 1:
+                raise InputError(f"{_file(sheets)}: {error}") from None
+        else:
+            if named := [sheet for sheet in fitting if sheet.name == name]:
+                reading.heeded.add("sheet")
+                return named[0]
+            if len(fitting) > 1:
+                return None
+    apt = [s for s in fitting if any(word in s.name.casefold() for word in words.split())]
+    if len(fitting) > 1 and len(apt) != 1:
         names = ", ".join(quote(sheet.name) for sheet in fitting)
-        raise InputError(f"{_file(sheets)}: the sheets {names} all fit. Choose one with --sheet")
-    return fitting[0] if fitting else None
+        raise InputError(
+            f"{_file(sheets)}: the sheets {names} all fit. Choose one with --sheet or FILE#SHEET"
+        )
+    return next(iter(apt or fitting), None)
 
 
 def _file(sheets: list[Sheet]) -> str:
@@ -92,7 +58,10 @@ def _file(sheets: list[Sheet]) -> str:
 
 
 def find_table(reading: Reading, sheets: list[Sheet], layout: Layout) -> "Table | None":
-    sheet = choose_sheet(reading, sheets, lambda sheet: layout.header_row(sheet.top()) is not None)
+    def fits(sheet: Sheet) -> bool:
+        return layout.header_row(sheet.top()) is not None
+
+    sheet = choose_sheet(reading, sheets, fits, layout.sheet_words) if sheets else None
     return None if sheet is None else Table(reading, sheet, layout)
 
 
@@ -102,14 +71,16 @@ def read_table(reading: Reading, path: Path, layout: Layout, names: Sequence[str
     return find_table(reading, sheets, layout) or refuse_header(path, sheets, layout)
 
 
-def refuse_header(path: Path, sheets: list[Sheet], layout: Layout) -> NoReturn:
+def refuse_header(
+    path: Path | str, sheets: list[Sheet], layout: Layout, hint: str = ""
+) -> NoReturn:
     rows = [row for sheet in sheets for row in sheet.top()]
     closest = max(rows, key=lambda row: len(layout.find(row)), default=[])
     missing = [role for role in layout.required if role not in layout.find(closest)]
     raise InputError(
         f"{path}: there is no column for {', '.join(missing or layout.required)}. The file needs a "
         f"header row with {', '.join(layout.required)}; the closest is "
-        f"{quote(', '.join(filter(None, closest)))}"
+        f"{quote(', '.join(filter(None, closest)))}.{hint}"
     )
 
 
@@ -120,7 +91,8 @@ class Table:
         self, reading: Reading, sheet: Sheet, layout: Layout, assumed: Sequence[str] = ()
     ) -> None:
         """`assumed` is the header of a sheet that has none."""
-        self.reading, self.sheet = reading, sheet
+        self.reading, self.sheet, self._kind = reading, sheet, layout.kind
+        self._skipped: list[str] = []
         top = sheet.top()
         at = -1 if assumed else layout.header_row(top)
         assert at is not None
@@ -136,12 +108,32 @@ class Table:
             self.columns[role] = found[0]
         self._require_no_data(top[: max(at, 0)])
         self.rows = self._data_rows(at, [self.columns[role] for role in layout.required])
+        if len(self.rows) and not assumed:
+            self._take_units()
+        if len(self.rows) and layout.totals:
+            self._skip_total()
         if not len(self.rows):
             raise InputError(f"{sheet.place}: there are no rows under the header")
         self._require_aligned(at)
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
+
+    @property
+    def unread(self) -> list[int]:
+        """The columns that have a header, and no role."""
+        return [i for i, cell in enumerate(self.header) if cell and i not in self.columns.values()]
+
+    def announce(self, kept: Collection[int] = ()) -> None:
+        """Give the reader's one notice. `kept` are columns with no role that are not lost."""
+        renamed = [
+            f"{self.title(role)} as {role}"
+            for role, column in self.columns.items()
+            if split_header(self.header[column])[0] != role
+        ]
+        left_out = [quote(self.header[column]) for column in self.unread if column not in kept]
+        kind = self._kind + f", with {', '.join(renamed)}" * bool(renamed)
+        self.reading.announce(self.sheet.short_place, kind, left_out + self._skipped)
 
     def texts(self, role: str) -> Cells:
         column = self.sheet.cells[:, self.columns[role]]
@@ -178,9 +170,9 @@ class Table:
 
     @cached_property
     def notation(self) -> Notation:
-        numeric = [
-            role for role in self.columns if role not in ("source", "target", "node", "class")
-        ]
+        numeric = [role for role in self.columns if role not in _NAMING]
+        if self.sheet.delimiter:
+            self.reading.heeded.add("decimal")
         return Notation(self.reading.decimal, self.sheet.delimiter, [*map(self.texts, numeric)])
 
     def numbers(
@@ -199,6 +191,31 @@ class Table:
             role, lambda c: blank if blank is not None and not c else parse(c), float
         )
         return values.astype(np.float64)
+
+    def _take_units(self) -> None:
+        """Move a row of units under the header into it."""
+        row = self.sheet.cells[self.rows[0]].tolist()
+        cells = {role: row[at] for role, at in self.columns.items() if row[at].strip("-[]()")}
+        units = {role: _UNIT.fullmatch(c) for role, c in cells.items() if role not in _NAMING}
+        is_data = any(re.search(r"\d", cell) for cell in cells.values())
+        if is_data or not units or not all(units.values()):
+            return
+        self.header = list(self.header)
+        for role, unit in units.items():
+            assert unit
+            if self.unit(role).casefold() not in ("", unit[1].casefold()):
+                self.fail(role, 0, f"the unit {quote(unit[0])} contradicts the header")
+            if not self.unit(role):
+                self.header[self.columns[role]] += f" ({unit[1]})"
+        self.rows = self.rows[1:]
+
+    def _skip_total(self) -> None:
+        """A last row that says Total, and names no two ends, is no data."""
+        row = self.sheet.cells[self.rows[-1]].tolist()
+        ends = [row[self.columns[role]] for role in ("source", "target")]
+        if not all(ends) and TOTAL.fullmatch(next(filter(None, row)).casefold()):
+            self._skipped.append(f"the total in row {self.rows[-1] + 1}")
+            self.rows = self.rows[:-1]
 
     def _require_no_data(self, above: list[list[str]]) -> None:
         for number, row in enumerate(above, 1):

@@ -132,6 +132,7 @@ def _rebased(table: Table, role: str, times: Times, base: Decimal) -> Times:
 
 
 def _dates(table: Table, roles: Sequence[str]) -> list[Times]:
+    table.reading.heeded.add("date_order")
     order = table.reading.date_order or dates.shown_order(table, roles)
     zoned: set[bool] = set()
     never = np.iinfo(np.int64).max

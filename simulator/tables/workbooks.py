@@ -30,7 +30,9 @@ def read_workbook(data: bytes) -> list[tuple[str, Iterator[list[str]], bool]]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
-        raise InputError(f"the workbook is damaged, or has a password ({error})") from None
+        raise InputError(
+            f"this is no workbook, or it is damaged or has a password ({error})"
+        ) from None
     return [(name, (list(map(_text, row)) for row in rows), has_errors) for name, rows in sheets]
 
 
@@ -56,9 +58,22 @@ def _inspect(data: bytes) -> bool:
     return missing
 
 
+def _elapsed(day: datetime.date) -> datetime.timedelta:
+    """A time of 24 hours or more reaches us as a date just after the workbook's day zero."""
+    moment = datetime.datetime.fromisoformat(day.isoformat())
+    if moment.year == 1904:
+        return moment - datetime.datetime(1904, 1, 1)
+    # Excel counts a 29 February 1900, which never was.
+    return moment - datetime.datetime(
+        1899, 12, 31 if moment < datetime.datetime(1900, 3, 1) else 30
+    )
+
+
 def _text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if value.is_integer() else repr(value)
+    if isinstance(value, datetime.date) and value.year <= 1904:
+        value = _elapsed(value)
     if isinstance(value, datetime.timedelta):
         minutes, rest = divmod(abs(value), datetime.timedelta(minutes=1))
         sign = "-" if value.days < 0 else ""

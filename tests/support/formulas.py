@@ -24,6 +24,24 @@ def kaufman_roberts(capacity, loads):
     return {size: sum(weights[capacity - size + 1 :]) / sum(weights) for size in loads}
 
 
+def bursty_blocking(load, ratio, share, duration, channels):
+    """Return the share of requests blocked on one link, from the Markov-modulated chain."""
+    quiet = load / (1 + share * (ratio - 1))
+    rates, leaving = [quiet, quiet * ratio], [share / (1 - share) / duration, 1 / duration]
+    flow = np.zeros((2, channels + 1, 2, channels + 1))
+    for phase in (0, 1):
+        for busy in range(channels + 1):
+            flow[phase, busy, 1 - phase, busy] = leaving[phase]
+            if busy:
+                flow[phase, busy, phase, busy - 1] = busy
+                flow[phase, busy - 1, phase, busy] = rates[phase]
+    flow = flow.reshape(2 * channels + 2, -1)
+    balance = (flow - np.diag(flow.sum(1))).T
+    balance[0] = 1
+    shares = np.linalg.solve(balance, np.eye(len(balance))[0]).reshape(2, -1)
+    return shares[:, -1] @ rates / load
+
+
 def _apart(route, others):
     return all(route[1] <= other[0] or other[1] <= route[0] for other in others)
 

@@ -1,63 +1,101 @@
-"""GNPy's network JSON, and its workbook with the sheets Nodes and Links."""
+"""GNPy's network JSON, plain or as YANG data, and its workbook with the sheets Nodes and Links.
+
+Both describe each direction by itself, span by span. A link is the spans from one ROADM to the
+next, and where its two directions differ, the shorter counts.
+"""
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from simulator.formats.networks import line_tables
-from simulator.formats.networks.graphs import malformed
-from simulator.tables.reading import Reading
+from simulator.formats.networks.document import Document, malformed
+from simulator.tables.layout import Layout, split_header
 from simulator.tables.sheets import Sheet
-from simulator.tables.table import Layout, Table
+from simulator.tables.table import Table, refuse_header
 from topologies.errors import InputError, quote, suggest
 from topologies.line import name_key
-from topologies.network import Link, Network
+from topologies.network import Link, Network, told_apart
 
 _SITES = Layout({"node": "city"}, {"type": "type"})
+_SPANS = replace(line_tables.LINKS, repeats=("km",))  # east, then west
+_DEFAULT_KM = 80.0  # GNPy's, for an empty cell
+
+Onward = Mapping[Any, list[tuple[Any, float]]]
 
 
-def from_json(document: Any) -> Network:
+def read(document: Document) -> Network | None:
+    found = document.json
+    while isinstance(found, dict) and "elements" not in found:
+        found = next((v for k, v in found.items() if k.endswith("topology")), None)
+    if isinstance(found, dict) and "connections" in found:
+        with malformed("GNPy JSON"):
+            network = _from_json(found)
+    elif document.text or not (sheets := _own_sheets(document.sheets)):
+        return None
+    else:
+        network = _from_workbook(document, *sheets)
+    pairs = {frozenset(link[:2]) for link in network.links}
+    document.announce(
+        f"a GNPy network, with {len(network.nodes):,} nodes and {len(pairs):,} links",
+        ["the amplifiers, and all of the fibers but their lengths"],
+    )
+    return network
+
+
+def _links(sites: Mapping[Hashable, int], onward: Onward) -> list[Link]:
+    """Follow the spans from each site to the next ones."""
+    links: list[Link] = []
+    for start, site in sites.items():
+        seen, trail = {start}, list(onward[start])
+        while trail:
+            here, km = trail.pop()
+            if here in sites:
+                links.append((site, sites[here], round(km, 9)))
+            elif here not in seen:
+                seen.add(here)
+                trail += [(after, km + span) for after, span in onward[here]]
+    return links
+
+
+def _bare(identity: str) -> str:
+    """YANG may put a module's name before a value."""
+    return identity.rpartition(":")[2]
+
+
+def _from_json(found: Any) -> Network:
     """ROADMs are the nodes, and so are transceivers that have no ROADM beside them."""
-    with malformed("GNPy JSON"):
-        elements = {element["uid"]: element for element in document["elements"]}
-        onward, neighbors = defaultdict(list), defaultdict(set)
-        for connection in document["connections"]:
-            a, b = connection["from_node"], connection["to_node"]
-            if a not in elements or b not in elements:
-                raise InputError(f"the connection from {quote(a)} to {quote(b)} has an unknown end")
-            onward[a].append(b)
-            neighbors[a].add(elements[b]["type"])
-            neighbors[b].add(elements[a]["type"])
-        terminals = [
-            uid
-            for uid, element in elements.items()
-            if element["type"] == "Roadm"
-            or (element["type"] == "Transceiver" and "Roadm" not in neighbors[uid])
-        ]
-        sites = {uid: site for site, uid in enumerate(terminals)}
-        links: list[Link] = []
-        for start in terminals:
-            seen, trail = {start}, [(uid, 0.0) for uid in onward[start]]
-            while trail:
-                uid, km = trail.pop()
-                if uid in sites:
-                    links.append((sites[start], sites[uid], round(km, 9)))
-                elif uid not in seen and elements[uid]["type"] != "Transceiver":
-                    seen.add(uid)
-                    trail += [(after, km + _length(elements[uid])) for after in onward[uid]]
-        return Network(_names([elements[uid] for uid in terminals]), links)
+    elements = {element["uid"]: element for element in found["elements"]}
+    kinds = {uid: _bare(element["type"]) for uid, element in elements.items()}
+    onward, neighbors = defaultdict(list), defaultdict(set)
+    for connection in found["connections"]:
+        a, b = connection["from_node"], connection["to_node"]
+        if a not in elements or b not in elements:
+            raise InputError(f"the connection from {quote(a)} to {quote(b)} has an unknown end")
+        onward[a].append((b, _length(elements[b]) if kinds[b].endswith("Fiber") else 0.0))
+        neighbors[a].add(kinds[b])
+        neighbors[b].add(kinds[a])
+    terminals = []
+    for uid, kind in kinds.items():
+        if kind == "Roadm" or (kind == "Transceiver" and "Roadm" not in neighbors[uid]):
+            terminals.append(uid)
+        elif kind == "Transceiver":
+            onward[uid] = []
+    names = told_apart(_names([elements[uid] for uid in terminals]), terminals)
+    return Network(names, _links({uid: site for site, uid in enumerate(terminals)}, onward))
 
 
-def _length(element: Any) -> float:
-    if element["type"] not in ("Fiber", "RamanFiber"):
-        return 0.0
-    parameters = element["params"]
-    return line_tables.kilometers(float(parameters["length"]), parameters["length_units"])
+def _length(fiber: Any) -> float:
+    parameters = fiber["params"]
+    return line_tables.kilometers(float(parameters["length"]), _bare(parameters["length_units"]))
 
 
 def _names(terminals: list[Any]) -> list[str]:
     """Name each node after its city, or after its uid when the city is missing or shared."""
-    cities = [(t.get("metadata") or {}).get("location", {}).get("city") for t in terminals]
+    given = [((t.get("metadata") or {}).get("location") or {}).get("city") for t in terminals]
+    cities = [city if isinstance(city, str | int) else None for city in given]  # YANG has [null]
     counts = Counter(cities)
     return [
         str(city) if city and counts[city] == 1 else re.sub(r"(?i)^(roadm|trx)[ _]+", "", t["uid"])
@@ -65,27 +103,74 @@ def _names(terminals: list[Any]) -> list[str]:
     ]
 
 
-def from_workbook(reading: Reading, sheets: list[Sheet]) -> Network | None:
-    """Return the network, or None when this is no GNPy workbook."""
+def _own_sheets(sheets: list[Sheet]) -> tuple[Sheet, Sheet] | None:
+    """Return Nodes and Links, if the first has GNPy's header or its types of site."""
     named = {sheet.name.strip().casefold(): sheet for sheet in sheets}
-    layouts = {"nodes": _SITES, "links": line_tables.LINKS}
-    if any(k not in named or v.header_row(named[k].top()) is None for k, v in layouts.items()):
+    if not {"nodes", "links"} <= named.keys():
         return None
-    nodes, spans = (Table(reading, named[name], layout) for name, layout in layouts.items())
-    cities = line_tables.read_names(nodes, "node")
-    keys = [name_key(city) for city in cities]
-    for index, key in enumerate(keys):
-        if key in keys[:index]:
-            nodes.fail("node", index, f"{quote(cities[index])} is listed twice")
-    names, links = line_tables.read_links(spans, cities)
-    for index, (a, b, _) in enumerate(links):
-        if (site := max(a, b)) >= len(cities):
-            message = (
-                f"{quote(names[site])} is not in the sheet Nodes. {suggest(names[site], cities)}"
+    cells = {cell.casefold() for row in named["nodes"].top() for cell in row}
+    if not cells & {"city", "ila", "fused"}:
+        return None
+    for name, layout in (("nodes", _SITES), ("links", _SPANS)):
+        if layout.header_row(named[name].top()) is None:
+            refuse_header(
+                named[name].place,
+                [named[name]],
+                layout,
+                " GNPy calls the ends Node A and Node Z." * (name == "links"),
             )
-            spans.fail("source" if site == a else "target", index, message)
+    return named["nodes"], named["links"]
+
+
+def _from_workbook(document: Document, node_sheet: Sheet, link_sheet: Sheet) -> Network:
+    nodes = Table(document.reading, node_sheet, _SITES)
+    spans = Table(document.reading, link_sheet, _SPANS)
+    cities = line_tables.read_names(nodes, "node")
+    sites: dict[str, int] = {}
+    for index, city in enumerate(cities):
+        if sites.setdefault(name_key(city), index) != index:
+            nodes.fail("node", index, f"{quote(city)} is listed twice")
+
+    def ends(role: str) -> list[int]:
+        names = line_tables.read_names(spans, role)
+        for index, name in enumerate(names):
+            if name_key(name) not in sites:
+                unknown = f"{quote(name)} is not in the sheet Nodes. {suggest(name, cities)}"
+                spans.fail(role, index, unknown)
+        return [sites[name_key(name)] for name in names]
+
+    onward = defaultdict(list)
+    for a, b, east, west in zip(ends("source"), ends("target"), *_distances(spans), strict=True):
+        onward[a].append((b, east))
+        onward[b].append((a, west))
     # As in GNPy, a site that is not marked ROADM passes traffic through if it has two neighbors.
-    degree = Counter(site for pair in {frozenset(link[:2]) for link in links} for site in pair)
     kinds = nodes.texts("type").tolist() if "type" in nodes else [""] * len(cities)
-    through = {s for s, kind in enumerate(kinds) if kind.upper() != "ROADM" and degree[s] == 2}
-    return Network(names, links, through=frozenset(through))
+    through = frozenset(
+        site
+        for site, kind in enumerate(kinds)
+        if kind.upper() != "ROADM" and len({after for after, _ in onward[site]}) == 2
+    )
+    links = _links({site: site for site in range(len(cities)) if site not in through}, onward)
+    if "km" not in spans:
+        links = [(a, b, None) for a, b, _ in links]
+    return Network(cities, links, through=through)
+
+
+def _distances(spans: Table) -> tuple[list[float], list[float]]:
+    """Return each span's length to the east and to the west, with GNPy's defaults."""
+    place, given = spans.sheet.short_place, line_tables.read_lengths(spans)
+    if "km" not in spans:
+        spans.reading.warn(f"{place} has no column Distance (km), so links have no length")
+    elif empty := [row + 1 for row, km in zip(spans.rows, given, strict=True) if km is None]:
+        if spans.sheet.has_errors:
+            spans.fail("km", given.index(None), "the cell is empty, or a formula with no value")
+        spans.reading.warn(
+            f"{place}: {len(empty)} distance(s) are empty, the first in row {empty[0]}. They were "
+            f"read as {_DEFAULT_KM:g} km, as GNPy reads them"
+        )
+    east = [_DEFAULT_KM if km is None else km for km in given]
+    for column in spans.unread:
+        if split_header(spans.header[column])[0] == "distance":
+            spans.columns["west"] = column
+    back = line_tables.read_lengths(spans, "west")
+    return east, [own if km is None else km for own, km in zip(east, back, strict=True)]

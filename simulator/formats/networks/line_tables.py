@@ -3,29 +3,53 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from pathlib import Path
+from itertools import combinations
 
 import numpy as np
 
 from results.csv_tables import from_text
 from simulator.formats import columns
-from simulator.tables.reading import Reading
+from simulator.formats.networks.document import Document
+from simulator.tables.layout import Layout, split_header
 from simulator.tables.sheets import Sheet, is_comment
-from simulator.tables.table import Layout, Table, choose_sheet, find_table, split_header
+from simulator.tables.table import Table, choose_sheet, find_table, refuse_header
 from topologies.errors import InputError, quote
 from topologies.line import name_key
 from topologies.network import Link, Network
 
 _LENGTH = "km length distance dist span spanlength lengthkm distancekm fiberlength fibrelength"
+
+
+def is_length(name: str, unit: str) -> bool:
+    """Whether a header such as `Route km` or `Computed Length` is that of a length."""
+    if re.search(r"wave|db|loss|atten|cost|price|per$|delay|pmd|disp|queue|units?$", name):
+        return False
+    return unit.casefold() in ("km", "mi", "miles") or bool(
+        re.search("length|distance|kilomet|^miles$", name)
+    )
+
+
 LINKS = Layout(
-    {"source": columns.SOURCE, "target": columns.TARGET},
+    {
+        "source": columns.SOURCE + " site1 city1 citya end1 enda location1 locationa pop1 popa"
+        " fromsite fromcity startnode|u start tail",
+        "target": columns.TARGET + " site2 city2 cityb cityz end2 endb endz location2 locationb"
+        " locationz pop2 popb popz tosite tocity endnode|v end head",
+    },
     {"km": _LENGTH + "|miles"},
-    repeats=("km",),
+    kind="a list of links",
+    likely={"km": is_length},
+    sheet_words="link edge span fiber fibre topolog",
+    totals=True,
 )
 NODES = Layout(
     {"node": "name nodename city sitename|node nodes site station location label pop|id"},
     {"km": _LENGTH, "position": "position chainage", "order": "order sequence seq"},
+    kind="a list of nodes in line order",
+    likely={"km": is_length},
+    sheet_words="node site line",
 )
+_DEMANDS = Layout({**LINKS.required, "demand": f"{columns.DEMAND} {columns.QUANTITY}"}, {})
 _KM_IN = {"": 1.0, "km": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
 
 
@@ -91,24 +115,71 @@ def read_links(table: Table, names: Sequence[str] = ()) -> tuple[list[str], list
     return [name for _, name in sites.values()], links
 
 
-def read_network_table(reading: Reading, path: Path, sheets: list[Sheet]) -> Network:
+def read(document: Document) -> Network | None:
+    reading, sheets = document.reading, document.sheets
+    # Demands have two ends as well. They are links only when no other sheet could be.
+    others = [sheet for sheet in sheets if not _holds_demands(sheet)]
+    if any(header_score(sheet.top()) for sheet in others):
+        sheets = others
     if table := find_table(reading, sheets, LINKS):
         names, links = read_links(table)
-        if "km" not in table and len(list(filter(None, table.header))) > 2:
+        if "km" not in table and table.unread:
             reading.warn(
-                f"{path.name} has no column km, length or distance, so links have no length"
+                f"{document.name} has no column km, length or distance, so links have no length"
             )
+        table.announce()
         return Network(names, links)
+    for sheet in sheets:
+        if any(word in sheet.name.casefold() for word in ("link", "edge")):
+            refuse_header(sheet.place, [sheet], LINKS)
     if table := find_table(reading, sheets, NODES):
+        _require_only_nodes(table)
         if "order" in table:
             rising = np.append(True, np.diff(table.numbers("order")) > 0)
             table.require("order", rising, "{} is out of order. Sort the rows by this column")
-        names = read_names(table, "node")
-        spans = _spans(table)
-    else:
-        names = _bare_names(reading, path, sheets)
+        names, spans = read_names(table, "node"), _spans(table)
+        table.announce()
+    elif names := _bare_names(document):
         spans = [None] * (len(names) - 1)
+    else:
+        return None
     return Network(names, [(node, node + 1, km) for node, km in enumerate(spans)])
+
+
+def _holds_demands(sheet: Sheet) -> bool:
+    row = _DEMANDS.header_row(top := sheet.top())
+    if row is None or any(word in sheet.name.casefold() for word in LINKS.sheet_words.split()):
+        return False
+    return "km" not in LINKS.find(top[row])
+
+
+def _require_only_nodes(table: Table) -> None:
+    """Refuse a table whose column of names or ids belongs to something else than nodes."""
+    place, header, own = table.sheet.place, table.header, table.columns["node"]
+    cells = {
+        column: [name_key(cell) for cell in table.sheet.cells[table.rows[:1000], column].tolist()]
+        for column in (own, *table.unread[:30])
+    }
+    if len({name_key(header[column]) for column in table.unread} & set(cells[own])) > 1:
+        raise InputError(
+            f"{place}: this is a matrix. List the links, with the header source,target,km"
+        )
+    ends = LINKS.find(header)
+    if any(len(header[ends[role][0]]) > 1 for role in ("source", "target") if role in ends):
+        refuse_header(place, [table.sheet], LINKS)
+    for (a, ours), (b, theirs) in combinations(cells.items(), 2):
+        # The ends of connected links name each other, and no more nodes than links plus one.
+        joined = len({*ours, *theirs}) <= len(ours) + 1 and set(ours) & set(theirs)
+        distinct = len({frozenset(pair) for pair in zip(ours, theirs, strict=True)})
+        if (
+            joined
+            and 2 * distinct >= len(ours)
+            and all(x and y and x != y for x, y in zip(ours, theirs, strict=True))
+        ):
+            raise InputError(
+                f"{place}: {quote(header[a])} and {quote(header[b])} seem to be the ends of links. "
+                "Name them source and target; or if the rows are nodes, remove one of the columns"
+            )
 
 
 def _spans(table: Table) -> list[float | None]:
@@ -129,9 +200,10 @@ def _spans(table: Table) -> list[float | None]:
     return lengths[1:]
 
 
-def _bare_names(reading: Reading, path: Path, sheets: list[Sheet]) -> list[str]:
-    """Read names with no header: one to a row, or all in one row."""
-    sheet = choose_sheet(reading, sheets, lambda sheet: bool((sheet.cells != "").any()))
+def _bare_names(document: Document) -> list[str]:
+    """Read names with no header: one to a row, or all in one row. Empty for anything else."""
+    reading, sheets = document.reading, document.sheets
+    sheet = choose_sheet(reading, sheets, lambda s: bool((s.cells != "").any())) if sheets else None
     cells = sheet.cells[:5000].tolist() if sheet else []
     rows = {
         i: [c for c in row if c]
@@ -139,13 +211,14 @@ def _bare_names(reading: Reading, path: Path, sheets: list[Sheet]) -> list[str]:
         if any(row) and not is_comment(row[0])
     }
     if len(rows) != 1 and (not rows or any(len(row) > 1 for row in rows.values())):
-        raise InputError(
-            f"{path}: the format is not recognized. A list of links needs the header "
-            "source,target,km, and a list of nodes the header node"
-        )
+        return []
     names = [from_text(name) for row in rows.values() for name in row]
+    # Markup, key = value, and rows such as "A B 100" are some other format.
+    if sum(bool(re.search(r"[{}<>\[\]=;]|--|:$|^\*|^\S+ +\S+ +[\d.]+$", n)) for n in names) > 1:
+        return []
     first = min(rows)
     if len(rows) > 2 and not any(cells[first + 1]) and first + 3 in rows:
-        raise InputError(f"{path}: is {quote(names[0])} a title or a node? Add the header node")
-    reading.warn(f"{path.name} has no header, so {quote(names[0])} was read as the first node")
+        raise InputError(f"is {quote(names[0])} a title or a node? Add the header node")
+    reading.warn(f"{document.name} has no header, so {quote(names[0])} was read as the first node")
+    document.announce(NODES.kind)
     return names

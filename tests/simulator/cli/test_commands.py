@@ -102,7 +102,7 @@ def test_stored_run_repeats_exactly_even_after_its_input_changed(wdmline):
         f"run {ROOT / 'examples' / 'regional_wdm.toml'} --requests 500 --policy first-fit",
         "run --nodes 3 --load 3 --until 30",
         "compare --policies first-fit,guarded --holding forever --requests 30 --time-limit 0",
-        "plan --nodes 3 --load 3 --until 30 --channels 2 --find load --budget 1e5",
+        "plan --nodes 3 --channels 2 --find load --budget 1e5",
         "sweep --vary holding.mean=1,2 --vary policy=first-fit,adamy-erlebach "
         "--requests 500 --warmup 0",
         "plan --nodes 3 --load 3 --target-blocking 5% --growth 600% --years 1 "

@@ -1,4 +1,7 @@
 import logging
+import os
+import subprocess
+import sys
 
 import numba.core.caching
 import numpy as np
@@ -48,13 +51,23 @@ def test_digest_moves_with_any_file_of_a_package(tmp_path, monkeypatch):
     assert len(digests) == 2
 
 
-def test_kernel_runs_with_a_damaged_cache(build, tmp_path):
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "*.sha256"])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda data: data[:20] + b"?" * 9 + data[29:]])
+def test_damaged_cache_heals(build, tmp_path, pattern, damage):
     build(2, "damaged")
-    files = list((tmp_path / "cache").rglob("*.nbc"))
-    assert files
-    for file in files:
-        file.write_bytes(b"not a pickle")
+    (file,) = (tmp_path / "cache").rglob(pattern)
+    file.write_bytes(damage(file.read_bytes()))
     assert build(2, "damaged") == (2, True)
+    assert build(2, "damaged") == (2, False)
+
+
+def test_disabled_compiler_is_refused_in_our_own_words():
+    command = "import sys; from simulator.cli.entry import main; sys.exit(main(['run']))"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    ended = subprocess.run(
+        [sys.executable, "-c", command], env=environment, capture_output=True, text=True
+    )
+    assert (ended.returncode, ended.stderr[:31]) == (2, "error: NUMBA_DISABLE_JIT is set")
 
 
 def test_kernel_runs_with_nowhere_to_write(build, monkeypatch, tmp_path):

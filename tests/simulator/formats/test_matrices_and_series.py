@@ -12,7 +12,7 @@ NAMED, NUMBERED = Line(["A", "B", "C"]), Line.numbered(3)
 
 
 def pair_weights(text, line):
-    demands = read_matrix(Reading(), Path(write("m.csv", text)), line)
+    _, demands = read_matrix(Reading(), Path(write("m.csv", text)), line)
     both = demands + demands.T
     return [both[0, 1], both[0, 2], both[1, 2]]
 

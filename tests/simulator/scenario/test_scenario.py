@@ -144,3 +144,13 @@ def test_discrete_scipy_bandwidths_fill_a_channel_exactly():
 def test_a_word_brings_back_the_default():
     scenario = Scenario(channels=4, warmup=1)
     assert scenario.replace(channels="unlimited", warmup="auto") == Scenario()
+
+
+def test_scipy_histogram_needs_no_freezing_and_the_summary_names_the_libraries():
+    histogram = stats.rv_histogram(([1, 1], [0, 2, 4]), density=False)
+    summary = simulate(Scenario(holding=histogram, load=8, requests=100)).summary()
+    assert summary["traffic"]["rate"] == pytest.approx(4)
+    assert summary["versions"]["numpy"] == np.__version__
+    assert {"python", "numba", "simpy"} < summary["versions"].keys()
+    with pytest.raises(InputError, match="needs its parameters"):
+        Scenario(holding=stats.gamma)

@@ -5,7 +5,7 @@ import pytest
 import simpy
 from hypothesis import given, settings
 
-from simulator import InputError, PolicyError, Scenario, Simulation, simulate
+from simulator import InputError, PolicyError, Scenario, Simulation, WdmlineError, simulate
 from tests.support.oracles import Oracle
 from tests.support.traces import channels_of, logged, traces, write, write_trace
 
@@ -192,3 +192,12 @@ def test_python_policy_sees_room_and_may_pick_a_far_channel():
 def test_invalid_choice_of_a_python_policy_is_an_error(choice, cause):
     with pytest.raises(PolicyError, match=cause):
         simulate(Scenario(**BUSY, policy=lambda *_: choice))
+
+
+def test_run_that_a_hook_cut_short_gives_no_result():
+    simulation = Simulation(Scenario(requests=100))
+    simulation.on_arrival(lambda request, channel: 1 / (request.id - 50))
+    with pytest.raises(ZeroDivisionError):
+        simulation.run()
+    with pytest.raises(WdmlineError, match="cut short by ZeroDivisionError"):
+        simulation.run()

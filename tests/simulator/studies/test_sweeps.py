@@ -1,6 +1,8 @@
 import errno
 import multiprocessing
 import os
+import stat
+import threading
 from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from pathlib import Path
 
@@ -31,7 +33,9 @@ def simulated(monkeypatch):
         return run_point(setup, *rest)
 
     monkeypatch.setattr(sweeps, "run_point", noting)
-    monkeypatch.setattr(sweeps, "can_fork", lambda: False)  # a fork would note them in its own copy
+    monkeypatch.setattr(
+        sweeps, "can_fork", lambda _: False
+    )  # a fork would note them in its own copy
     return loads
 
 
@@ -119,7 +123,7 @@ def test_full_disk_loses_no_finished_point(monkeypatch, simulated):
     sync, calls = os.fsync, []
 
     def filling(descriptor):
-        calls.append(descriptor)
+        calls.extend([descriptor] * stat.S_ISREG(os.fstat(descriptor).st_mode))
         if len(calls) > 3:  # the marker and two points fit
             raise OSError(errno.ENOSPC, "No space left on device")
         sync(descriptor)
@@ -179,8 +183,17 @@ def test_lost_executor_stops_the_sweep_and_blames_no_point():
         sweep(Scenario(**BASE), VARY, executor=Lost())
 
 
-@pytest.mark.skipif(not sweeps.can_fork(), reason="needs worker processes")
+@pytest.mark.skipif(not sweeps.can_fork(True), reason="needs worker processes")
 def test_killed_worker_stops_the_sweep_with_advice():
     with pytest.raises(WdmlineError, match="fewer --jobs"):
         stored_sweep(policy=lambda *_: os._exit(1), jobs=2)
     assert multiprocessing.active_children() == []
+
+
+def test_library_does_not_fork_beside_its_callers_threads():
+    done = threading.Event()
+    threading.Thread(target=done.wait).start()
+    try:
+        assert not sweeps.can_fork(own_process=False)
+    finally:
+        done.set()

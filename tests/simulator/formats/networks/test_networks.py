@@ -159,7 +159,7 @@ def test_matrix_may_be_of_the_corridor_or_of_the_whole_network(text, shares, war
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("src,dst,load\nSpurr,B,1", "Did you mean 'Spur'"), ("1,1,1,1,1,1\n" * 6, "6 x 6.*3 nodes")],
+    [("src,dst,load\nSpurr,B,1", "Did you mean 'Spur'"), ("1,1,1,1,1\n" * 5, "5 x 5.*3 nodes")],
 )
 def test_network_matrix_needs_known_labels(text, cause):
     with pytest.raises(InputError, match=cause):

@@ -1,0 +1,40 @@
+"""Values that were given, and that the rest of the scenario leaves with no effect."""
+
+from collections.abc import Mapping
+
+from simulator.scenario.declaration import Values
+from simulator.scenario.fields import flag
+from simulator.tables.reading import Reading
+from traffic_models.trace import Trace
+from traffic_models.traffic import Traffic
+
+
+def idle_values(values: Values, reading: Reading, traffic: Traffic, varies: bool) -> dict[str, str]:
+    """Return each such key with the reason. `varies` says whether the seed changes anything."""
+    idle = reading.idle_options()
+    own = [dict(kind) for kind in (values.classes or {}).values()]
+    for key, others in {
+        "holding": ["holding"],
+        "bandwidth": ["bandwidth"],
+        "pairs": ["pairs", "matrix"],
+        "matrix": ["pairs", "matrix"],
+    }.items():
+        if own and all(any(kind[other] is not None for other in others) for kind in own):
+            name = next(iter(values.classes or {}))
+            idle[key] = f"every class has its own, so set classes.{name}.{key}"
+    if not values.precision and not _is_default(values, "max_requests"):
+        idle["max_requests"] = "it is the cap for --precision. For a set length, use --requests"
+    if not varies and not _is_default(values, "seed"):
+        idle["seed"] = "the trace is the whole traffic, and this policy draws nothing"
+    if isinstance(traffic, Trace) and (values.requests or 0) > len(traffic.requests.tick):
+        idle["requests"] = f"the trace has only {len(traffic.requests.tick):,}"
+    return {key: why for key, why in idle.items() if key in values.model_fields_set}
+
+
+def _is_default(values: Values, key: str) -> bool:
+    """A command that repeats a result spells the defaults out, and must not be warned of them."""
+    return bool(getattr(values, key) == Values.model_fields[key].default)
+
+
+def idle_warnings(idle: Mapping[str, str]) -> list[str]:
+    return [f"{flag(key)} has no effect: {why}" for key, why in idle.items()]
