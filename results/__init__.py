@@ -4,11 +4,11 @@ From the top down:
 
 - `summarize`, `run_tables`, `estimates`, `statistics`: from counters to means with intervals
 - `kinds`: the result types, and `load`
-- `report`, `command`: the HTML page, and the command that repeats a result
+- `report`, `workbook`, `command`: the page, the spreadsheet, and the command that repeats a result
 - `plots`: pictures, as functions that take and return matplotlib axes
 - `views`: the answer in words and small tables
 - `storage`, `folder`: writing a folder safely, and reading it back
-- `record`, `csv_tables`: a result as plain data
+- `record`, `csv_tables`, `places`: a result as plain data
 - `context`, `measurement`, `version`: what a run hands over, and what stamps it
 """
 
@@ -16,9 +16,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from results.kinds import Coloring, Comparison, Plan, Result, Run, Sweep, load
+    from results.kinds import Coloring, Comparison, Design, Plan, Result, Run, Sweep, load
 
-__all__ = ["Coloring", "Comparison", "Plan", "Result", "Run", "Sweep", "load"]
+__all__ = ["Coloring", "Comparison", "Design", "Plan", "Result", "Run", "Sweep", "load"]
 
 
 def __getattr__(name: str) -> Any:

@@ -33,6 +33,11 @@ def repeat_command(summary: Mapping[str, Any]) -> str | None:
     if summary["kind"] == "color":
         files = list(summary["inputs"])
         return shlex.join(["wdmline", "color", *files, *_flags(options)]) if files else None
+    if summary["kind"] == "design":
+        if summary["search"]["effort"] is not None:
+            options |= {"time_limit": None, "effort": summary["search"]["effort"]}
+        words = ["wdmline", "design", summary["services"], *_flags(options)]
+        return shlex.join(words) if summary["services"] else None
     scenario = dict(summary["scenario"])
     if "policies" in options:
         del scenario["policy"]

@@ -35,17 +35,20 @@ class Context:
 
     def heading(self, kind: str) -> dict[str, Any]:
         """Return the keys that the summaries of all studies share."""
-        km = self.line.km
         return {
             **stamp(kind),
             "scenario": self.scenario,
             "inputs": self.inputs,
-            "line": {
-                "nodes": list(self.line.names),
-                "spans_km": None if km is None else list(km),
-                "length_km": self.line.length,
-                "channels": self.plan.installed,
-            },
+            "line": line_facts(self.line, self.plan),
             "traffic": {"load": self.load, "rate": self.rate, "permanent": self.permanent},
             "units": {"bandwidth": self.unit, "time": self.time_unit, "time_zero": self.start},
         }
+
+
+def line_facts(line: Line, plan: ChannelPlan) -> dict[str, Any]:
+    return {
+        "nodes": list(line.names),
+        "spans_km": None if line.km is None else list(line.km),
+        "length_km": line.length,
+        "channels": plan.installed,
+    }

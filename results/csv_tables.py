@@ -82,9 +82,14 @@ def _cells(column: NDArray[Any]) -> Iterable[Any]:
     if column.dtype.kind == "O":
         return map(as_text, column)
     values: list[Any] = column.tolist()
-    if column.dtype.kind == "f" and np.isnan(column).any():
-        return [None if math.isnan(value) else value for value in values]
+    if column.dtype.kind == "f":
+        return [None if math.isnan(value) else tidy(value) for value in values]
     return values
+
+
+def tidy(value: float) -> float:
+    """Return a whole float as an integer, as people write it."""
+    return int(value) if value % 1 == 0 and abs(value) < 1e15 else value
 
 
 def read_table(path: Path, kinds: str) -> Table:

@@ -13,6 +13,7 @@ from results import report, storage
 from results.folder import MANIFEST, OutputFolder
 from results.record import Record
 from results.views import view_of
+from results.workbook import write_workbook
 from topologies.errors import InputError, MissingExtraError, quote, suggest
 
 
@@ -146,7 +147,32 @@ class Coloring(Result):
         return bool(self.facts["optimal"])
 
 
-KINDS = {kind.kind: kind for kind in (Run, Comparison, Sweep, Plan, Coloring)}
+class Design(Result):
+    """A channel for each circuit of a list of services."""
+
+    kind = "design"
+    main_table = "circuits"
+
+    @property
+    def channels(self) -> int:
+        return int(self.facts["channels"])
+
+    @property
+    def ports(self) -> int:
+        """The transponders of the whole line. `tables["ports"]` has those of each node."""
+        return int(self.facts["ports"])
+
+    @property
+    def unplaced(self) -> int:
+        """The circuits that do not fit. If there are any, `tables["unplaced"]` lists them."""
+        return int(self.facts["unplaced"])
+
+    def write(self, folder: OutputFolder, formats: Sequence[str], own: Sequence[str] = ()) -> None:
+        write_workbook(folder.stage("design.xlsx"), self)
+        super().write(folder, formats, own)
+
+
+KINDS = {kind.kind: kind for kind in (Run, Comparison, Sweep, Plan, Coloring, Design)}
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

@@ -7,6 +7,7 @@ import numpy as np
 from results.csv_tables import Table, make_table
 from results.estimates import Estimates
 from results.measurement import Floats
+from results.places import channel_columns, route_columns
 from topologies.line import Line
 
 MOST_BANDS = 256  # of channels, in the table behind the heat map
@@ -68,21 +69,10 @@ def links(estimates: Estimates) -> Table:
     return make_table(_link_columns(context.line, 1) | measured)
 
 
-def _route_columns(line: Line, first: Any, last: Any) -> dict[str, Any]:
-    """Return the names of routes' ends, and their lengths: NaN when the spans are unknown."""
-    names = np.array(line.names, dtype=object)
-    place = np.append(0.0, np.cumsum(line.km)) if line.km else np.full(line.nodes, np.nan)
-    return {
-        "source": names[first],
-        "target": names[last],
-        "km": (place[last] - place[first]).round(9),
-    }
-
-
 def _link_columns(line: Line, repeats: int) -> dict[str, Any]:
     """Return the columns that name every link, `repeats` times over."""
     link = np.tile(np.arange(line.links), repeats)
-    return {"link": link} | _route_columns(line, link, link + 1)
+    return {"link": link} | route_columns(line, link, link + 1)
 
 
 def _duration(estimates: Estimates) -> Any:
@@ -99,12 +89,9 @@ def _utilization(estimates: Estimates, area: Floats) -> Floats:
 def channels(estimates: Estimates) -> Table:
     utilization = _utilization(estimates, estimates.measurement.areas.mean(1))
     numbers = np.arange(1, len(utilization) + 1)
-    return make_table(_channel_columns(estimates, numbers) | {"utilization": utilization})
-
-
-def _channel_columns(estimates: Estimates, numbers: Any) -> dict[str, Any]:
-    fiber, wavelength = estimates.context.plan.locate(numbers)
-    return {"channel": numbers, "fiber": fiber, "wavelength": wavelength}
+    return make_table(
+        channel_columns(estimates.context.plan, numbers) | {"utilization": utilization}
+    )
 
 
 def link_channels(estimates: Estimates) -> Table:
@@ -158,7 +145,7 @@ def pairs(estimates: Estimates) -> Table:
     line, tallies = estimates.context.line, estimates.measurement.by_pair
     asked = np.flatnonzero(tallies[:, 0])
     first, last = np.divmod(asked, line.nodes)
-    routes = _route_columns(line, first, last) | {"links": last - first}
+    routes = route_columns(line, first, last) | {"links": last - first}
     return make_table(routes | _blocking_columns(estimates, tallies[asked]))
 
 
@@ -178,8 +165,8 @@ def classes(estimates: Estimates) -> Table:
 
 def connections(estimates: Estimates) -> Table:
     live = estimates.measurement.connections
-    routes = _route_columns(estimates.context.line, live["first"], live["last"])
-    located = _channel_columns(estimates, live["channel"])
+    routes = route_columns(estimates.context.line, live["first"], live["last"])
+    located = channel_columns(estimates.context.plan, live["channel"])
     return make_table(located | routes | {"bandwidth": live["bandwidth"]})
 
 

@@ -1,11 +1,12 @@
 """A discrete-event simulator for WDM and SDM line networks.
 
 - `cli`: flags in, tables out
-- `studies`: replications, comparisons, sweeps and capacity planning
+- `studies`: replications, comparisons, sweeps, capacity planning and designs
 - `scenario`: the scenario, its file, and the setup that it resolves to
 - `formats`: one reader for each thing that users bring
 - `tables`: the tolerant table reader
 - `engine`: the SimPy process, the compiled event loop and the counters
+- `grooming`: the search for a design with few channels and ports
 - `coloring`: intervals with no clock, online and offline
 - `policies`: the algorithms that choose a channel
 - `channels`: what is free where
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from simulator.scenario.scenario import Scenario
     from simulator.studies.colorings import color
     from simulator.studies.comparison import compare
+    from simulator.studies.designs import design
     from simulator.studies.planning import plan
     from simulator.studies.runs import simulate
     from simulator.studies.simulation import Simulation
@@ -44,6 +46,7 @@ __all__ = [
     "WdmlineError",
     "color",
     "compare",
+    "design",
     "plan",
     "simulate",
     "sweep",
@@ -57,6 +60,7 @@ _HOMES = {
     "Simulation": "simulator.studies.simulation",
     "color": "simulator.studies.colorings",
     "compare": "simulator.studies.comparison",
+    "design": "simulator.studies.designs",
     "plan": "simulator.studies.planning",
     "simulate": "simulator.studies.runs",
     "sweep": "simulator.studies.sweeps",

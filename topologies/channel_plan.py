@@ -5,6 +5,7 @@ from typing import Any
 
 from topologies import limits
 from topologies.errors import InputError
+from topologies.itu import ItuGrid
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class ChannelPlan:
 
     wavelengths: int | None = None
     fibers: int = 1
+    itu: ItuGrid | None = None  # labels the wavelengths
 
     def __post_init__(self) -> None:
         if self.fibers < 1 or (self.wavelengths is not None and self.wavelengths < 1):

@@ -1,7 +1,7 @@
 """What is asked of the line: when, for how long, how much, and between which nodes.
 
 - `arrivals`, `varying`: when requests come, at a steady or a changing rate
-- `distributions`, `mixes`: holding times and bandwidths
+- `distributions`, `mixes`, `signals`: holding times and bandwidths
 - `pairs`: end points
 - `model`, `spec`, `quantities`: what models share; their text form, and that of numbers with units
 - `scale`, `clock`: bandwidths and times as integers

@@ -42,8 +42,14 @@ class GeneratedTraffic(Traffic):
     """One arrival process, whose requests fall to the classes in proportion to their rates."""
 
     def __init__(
-        self, line: Line, capacity: Capacity, arrivals: Arrivals, classes: Sequence[TrafficClass]
+        self,
+        line: Line,
+        capacity: Capacity,
+        arrivals: Arrivals,
+        classes: Sequence[TrafficClass],
+        rates: Sequence[float] = (),
     ) -> None:
+        """`rates` are further bandwidths that must be exact on its scale."""
         self.arrivals = arrivals
         self.mix = tuple(classes)
         self.classes = [kind.name for kind in classes if kind.name]
@@ -61,7 +67,7 @@ class GeneratedTraffic(Traffic):
         known = np.concatenate(atoms)
         tops = [kind.bandwidth.largest() or capacity.value for kind in classes]
         step = [] if discrete else [capacity.value / DRAWN_STEPS, *tops]
-        self.scale = Scale.fitting(capacity.value, np.append(known, step))
+        self.scale = Scale.fitting(capacity.value, np.append(known, [*step, *rates]))
         self.class_edges = class_edges(self.scale, self.scale.to_units(known) if discrete else [])
 
     @property

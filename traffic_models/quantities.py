@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from topologies.errors import InputError, quote
+from traffic_models.signals import signal_rate
 
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL})|\s*(%))?")
@@ -98,7 +99,7 @@ class Capacity:
 
     def bandwidth(self, text: str) -> float:
         """Read `0.4`, `1/3`, `40%` (of a channel) or `10G`, in the capacity's unit."""
-        text = text.strip()
+        text = f"{rate}G" if (rate := signal_rate(text)) else text.strip()
         number, unit = (text[:-1], "%") if text.endswith("%") else split_unit(text)
         value = parse_number(number)
         if not unit or abs(value) > 1e100:

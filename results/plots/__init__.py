@@ -1,12 +1,13 @@
 """Pictures. Each function takes a result and matplotlib axes (or makes some), and returns them.
 
 - `runs`, `rectangles`: the pictures of a run, and of a coloring
-- `comparisons`, `sweeps`, `plans`: those of the studies
+- `comparisons`, `sweeps`, `plans`, `designs`: those of the studies
 - `style`, `estimates`: what all share
 - `gallery`: which pictures a stored result gets
 """
 
 from results.plots.comparisons import plot_comparison, plot_policies
+from results.plots.designs import plot_design, plot_headroom, plot_ports
 from results.plots.plans import plot_growth, plot_needed, plot_search
 from results.plots.rectangles import plot_coloring, plot_connections
 from results.plots.runs import plot_channels, plot_link_load, plot_utilization
@@ -17,10 +18,13 @@ __all__ = [
     "plot_coloring",
     "plot_comparison",
     "plot_connections",
+    "plot_design",
     "plot_growth",
+    "plot_headroom",
     "plot_link_load",
     "plot_needed",
     "plot_policies",
+    "plot_ports",
     "plot_search",
     "plot_sweep",
     "plot_sweep_map",

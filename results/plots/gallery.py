@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from results import plots
 from results.plots import style
+from results.plots.designs import chart_size
 from results.plots.rectangles import MOST_CHANNELS
 from results.plots.sweeps import numeric_keys
 from results.record import Record
@@ -27,6 +28,8 @@ def pictures_of(result: Record) -> Iterator[tuple[str, str, Figure]]:
                 initial=0
             )
             height = max(height, 1.2 + 0.075 * min(rows, MOST_CHANNELS))
+        if name == "design":
+            width, height = chart_size(result)
         figure = Figure(figsize=(width, height), layout="constrained")
         plot(result, figure.add_subplot())
         yield name, caption, figure
@@ -89,8 +92,21 @@ def _plan(result: Record) -> Iterator[Entry]:
         )
 
 
+def _design(_: Record) -> Iterator[Entry]:
+    yield "design", "Each bar is a lightpath, with a port at each end.", plots.plot_design
+    yield "ports", "A port is one transponder.", plots.plot_ports
+    yield "headroom", "Each rate is counted by itself, with nothing moved.", plots.plot_headroom
+
+
 def _coloring(_: Record) -> Iterator[Entry]:
     yield "assignment", f"Each interval is {_STACKED}", plots.plot_coloring
 
 
-_ENTRIES = {"run": _run, "compare": _comparison, "sweep": _sweep, "plan": _plan, "color": _coloring}
+_ENTRIES = {
+    "run": _run,
+    "compare": _comparison,
+    "sweep": _sweep,
+    "plan": _plan,
+    "design": _design,
+    "color": _coloring,
+}

@@ -42,11 +42,13 @@ def plain(text: object, longest: int = 40) -> str:
     return short.replace("$", r"\$")
 
 
-def prepared(ax: Axes | None, title: str, grid: bool = True) -> Axes:
+def prepared(
+    ax: Axes | None, title: str, grid: bool = True, size: tuple[float, float] = SIZE
+) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
     ax.set_title(title, loc="left", fontsize=11)
     ax.tick_params(labelsize=9)
     if grid:

@@ -2,11 +2,11 @@
 
 - `view`: the shape of a view, and how numbers are written
 - `blocking`: tables that several kinds share
-- `runs`, `comparisons`, `sweeps`, `plans`, `colorings`: one builder for each kind of result
+- `runs`, `comparisons`, `sweeps`, `plans`, `designs`, `colorings`: one builder for each kind
 """
 
 from results.record import Record
-from results.views import colorings, comparisons, plans, runs, sweeps
+from results.views import colorings, comparisons, designs, plans, runs, sweeps
 from results.views.view import View
 
 _BUILDERS = {
@@ -14,6 +14,7 @@ _BUILDERS = {
     "compare": comparisons.comparison_view,
     "sweep": sweeps.sweep_view,
     "color": colorings.coloring_view,
+    "design": designs.design_view,
     "plan": plans.plan_view,
 }
 

@@ -45,7 +45,9 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         skip = 0 if summary["years"] else 1
         rows = [row[skip:] for row in rows]
         listings.append(
-            Listing("Candidates tried", header[skip:], rows, 0, True, file="candidates.csv")
+            Listing(
+                "Candidates tried", header[skip:], rows, 0, True, file="candidates.csv", folded=True
+            )
         )
     setting = setting_of(summary, channels=bool(summary["installed"]), load=not finds_load)
     effort = plural(summary["simulated_requests"], "request")

@@ -22,6 +22,7 @@ class Listing:
     detail: bool = False
     total: int = 0  # the rows of the whole table, when `rows` is only its start
     file: str = ""
+    folded: bool = False  # the page shows it only when it is opened
 
     def shown(self, medium: str) -> Sequence[Sequence[str]]:
         return self.rows[: _MOST_ROWS[medium]]
@@ -102,16 +103,20 @@ def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
-def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) -> str:
-    """Describe the line and its traffic in a sentence or two."""
-    line, scenario, traffic = summary["line"], summary["scenario"], summary["traffic"]
+def line_words(line: Summary) -> list[str]:
     names = line["nodes"]
     text = f"{len(names)} nodes"
     if names != [str(node) for node in range(len(names))]:
         text += f" ({', '.join(names)})" if len(names) <= 10 else f" from {names[0]} to {names[-1]}"
-    parts = [text] + [f"{exact(round(line['length_km'] or 0, 3))} km"] * (
+    return [text] + [f"{exact(round(line['length_km'] or 0, 3))} km"] * (
         line["length_km"] is not None
     )
+
+
+def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) -> str:
+    """Describe the line and its traffic in a sentence or two."""
+    line, scenario, traffic = summary["line"], summary["scenario"], summary["traffic"]
+    parts = line_words(line)
     if channels:
         installed = (
             plural(line["channels"], "channel") if line["channels"] else "unlimited channels"
@@ -131,4 +136,6 @@ def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) ->
         parts.append(
             f"{traffic['load']:.6g} Erlangs" if steady else "a load that changes with time"
         )
+    if scenario.get("services"):
+        parts.append("beside a list of services")
     return ", ".join(parts) + "."

@@ -7,6 +7,7 @@ import typer
 from results.version import VERSION
 from simulator.cli.color import color
 from simulator.cli.compare import compare
+from simulator.cli.design import design
 from simulator.cli.plan import plan
 from simulator.cli.report import report
 from simulator.cli.run import run
@@ -20,7 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-for _command in (run, compare, sweep, plan, color, report):
+for _command in (run, compare, sweep, plan, design, color, report):
     app.command()(_command)
 
 

@@ -10,10 +10,11 @@ import typer
 from simulator.cli import console
 from simulator.cli.common import Given, TimeLimit, open_folder
 from simulator.cli.flags import Output, option, switch, with_flags
+from simulator.scenario.declaration import FILE_KEYS
 
 
 @with_flags(
-    scenario=("capacity", "seed", "decimal", "date_order", "time_unit", "encoding", "sheet"),
+    scenario=("capacity", "seed", *FILE_KEYS),
     output=("force", "json", "no_plots", "format", "quiet"),
 )
 def color(

@@ -25,7 +25,10 @@ def working(
 
     tqdm.set_lock(threading.RLock())  # the default lock is a semaphore that Ctrl-C would leak
     scaled = unit == "requests"
-    with tqdm(total=total, unit=f" {unit}", unit_scale=scaled, leave=False, delay=0.5) as bar:
+    shape = "{l_bar}{bar}| {elapsed}" if unit == "%" else None
+    with tqdm(
+        total=total, unit=f" {unit}", unit_scale=scaled, bar_format=shape, leave=False, delay=0.5
+    ) as bar:
         yield bar.update
 
 

@@ -5,7 +5,7 @@ import functools
 import inspect
 import logging
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -71,16 +71,19 @@ def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Param
     return inspect.Parameter(name, kind, annotation=annotation, default=default)
 
 
-def _scenario_flag(key: str) -> inspect.Parameter:
+def _scenario_flag(key: str, shown: str | None) -> inspect.Parameter:
     field = Values.model_fields[key]
     default = f"{field.default:g}" if isinstance(field.default, int | float) else field.default
+    default = shown or default
     help = f"{field.description}{'' if default is None else f'  [default: {default}]'}"
     kind = tuple[str, str] | None if key == "between" else str | None
     return _parameter(key, Annotated[kind, option(flag(key), field.title or "", help)])
 
 
 def with_flags(
-    scenario: Collection[str] | None = None, output: Collection[str] | None = None
+    scenario: Collection[str] | None = None,
+    output: Collection[str] | None = None,
+    defaults: Mapping[str, str] | None = None,
 ) -> Callable[[Command], Command]:
     """Turn a command's first two parameters into flags: all of them, or the named ones.
 
@@ -101,7 +104,7 @@ def with_flags(
         own = list(inspect.signature(command).parameters.values())[2:]
         parameters = [
             *(parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own),
-            *map(_scenario_flag, keys),
+            *(_scenario_flag(key, (defaults or {}).get(key)) for key in keys),
             *(_parameter(field.name, field.type, field.default) for field in options),
         ]
         wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -6,6 +6,7 @@ kernel calls. Here each kernel's name carries a digest of all the source that it
 
 import hashlib
 import logging
+import re
 import threading
 import types
 from collections.abc import Callable
@@ -38,7 +39,7 @@ def bind(function: Function, label: str, **globals_: Any) -> Function:
     A closure would do the same, but Numba cannot cache one that holds compiled functions.
     """
     copy = types.FunctionType(function.__code__, function.__globals__ | globals_)
-    copy.__qualname__ = f"{function.__name__}_{label}".replace("-", "_").replace(":", "_")
+    copy.__qualname__ = re.sub(r"\W", "_", f"{function.__name__}_{label}")
     return cast(Function, copy)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.channels.standing import carry_for_good
 from simulator.channels.state import new_state, with_more_channels, with_more_levels
 from simulator.compiled.pace import Pace
 from simulator.engine import loop
@@ -31,6 +32,10 @@ class Machine:
         )
         key = Stream.policy_key(setup.seed, replication)
         self.memory = setup.policy.new_memory(setup.line.links, key)
+        if setup.standing is not None:
+            while len(self.state.group) <= setup.least_channels:
+                self.state = with_more_channels(self.state)
+            carry_for_good(self.state, *setup.standing)
         self.counts = self.state.counts[0]
         self.live = new_live()
         self.meter = self._new_meter(0)

@@ -52,6 +52,17 @@ def read_out(
     live = machine.live.slots[machine.live.slots["need"] > 0]
     moment = end if whole is None else int(marks["peak_tick"])
     shown = live if whole is None else _live_at(*whole, moment)
+    if setup.standing is not None:
+        standing = np.zeros(len(setup.standing.need), live.dtype)
+        for name, column in zip(
+            ("source", "target", "need", "channel"), setup.standing, strict=True
+        ):
+            standing[name] = column
+        live = np.concatenate([live, standing])
+        shown = {
+            name: np.append(shown[name], standing[name])
+            for name in ("source", "target", "need", "channel")
+        }
     to_channels = np.array([1, 1, 1 / scale.units, 1 / scale.units])
     return Measurement(
         totals=total,

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from results.context import Context
 from simulator.policies.table import Policy
@@ -12,12 +15,22 @@ from traffic_models.quantities import Capacity
 from traffic_models.traffic import Traffic
 
 
+class Standing(NamedTuple):
+    """Circuits that are on the line from the start, and never leave. Channels count from 0."""
+
+    first: NDArray[np.int64]
+    last: NDArray[np.int64]
+    need: NDArray[np.int64]
+    channel: NDArray[np.int64]
+
+
 @dataclass(frozen=True)
 class Setup:
     line: Line
     plan: ChannelPlan
     capacity: Capacity
     traffic: Traffic
+    standing: Standing | None
     policy: Policy
     custom_policy: Callable[..., Any] | None  # written in Python; `policy` is then GIVEN
     seed: int
@@ -38,9 +51,14 @@ class Setup:
         context = replace(self.context, scenario=scenario, warnings=(), load=None, rate=None)
         return replace(self, warmup=0, context=replace(context, memory=None, guarantee=None))
 
+    @property
+    def least_channels(self) -> int:
+        """The line cannot have fewer: the standing circuits are on them."""
+        return 1 if self.standing is None else int(self.standing.channel.max()) + 1
+
     def with_channels(self, channels: int) -> "Setup":
         """Return the setup on one fiber of so many channels."""
-        plan = ChannelPlan(channels)
+        plan = ChannelPlan(channels, 1, self.plan.itu)
         scenario = self.context.scenario | {"channels": channels, "fibers": 1}
         context = replace(self.context, scenario=scenario, plan=plan, guarantee=None)
         return replace(self, plan=plan, context=context)

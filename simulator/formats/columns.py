@@ -12,6 +12,7 @@ from topologies import limits
 from topologies.errors import InputError
 from topologies.line import Line
 from traffic_models.quantities import Capacity, bit_rate_exponent
+from traffic_models.signals import signal_rate
 
 SOURCE = "source src from origin sourcenode srcnode fromnode nodea sitea aend ingress node1"
 TARGET = (
@@ -64,7 +65,11 @@ def read_bandwidths(
     def with_unit(value: float, own: str) -> float:
         return float(Fraction(repr(min(value, 1e100))) * capacity.factor(own) / factor)
 
-    values: NDArray[np.float64] = table.numbers(role, with_unit=with_unit).clip(-1e200, 1e200)
+    def named(cell: str) -> float | None:
+        rate = signal_rate(cell)
+        return rate and with_unit(rate, "G")
+
+    values: NDArray[np.float64] = table.numbers(role, None, with_unit, named).clip(-1e200, 1e200)
     values *= float(factor.numerator)
     values /= float(factor.denominator)
     values[np.abs(values - capacity.value) < 1e-15 * capacity.value] = capacity.value

@@ -39,13 +39,16 @@ LAYOUT = Layout(
 )
 
 
-def read_trace(reading: Reading, path: Path, line: Line, capacity: Capacity) -> Trace:
+def read_trace(
+    reading: Reading, path: Path, line: Line, capacity: Capacity, rates: tuple[float, ...] = ()
+) -> Trace:
+    """`rates` are further bandwidths that must be exact on its scale."""
     table = read_table(reading, path, LAYOUT, line.names)
     _require_clear_columns(table)
     source, target = columns.read_ends(table, line)
     table.require("target", source != target, "source and target are the same node, {}")
     bandwidths = columns.read_bandwidths(table, capacity)
-    scale = Scale.fitting(capacity.value, bandwidths)
+    scale = Scale.fitting(capacity.value, np.append(bandwidths, rates))
 
     times = read_times(table)
 

@@ -3,7 +3,7 @@
 - `scenario`: the public class
 - `declaration`, `fields`: its values, each checked alone
 - `file`: TOML, and a stored `summary.json`
-- `resolve`, `traffic`: the values together, and what they stand for
+- `resolve`, `line`, `traffic`, `standing`: the values together, and what they stand for
 - `idle`: values that have no effect
 
 `declaration` and `fields` import the traffic models late, since `--help` must not load NumPy.

@@ -40,6 +40,12 @@ class Values(BaseModel):
         None, "W", "Channels per fiber, or unlimited (the default)."
     )
     fibers: fields.FiberCount = _option(1, "F", "Fibers, for F x W channels.")
+    grid: fields.GridName = _option(
+        None, "GRID", "100GHz or 50GHz: label channels on the ITU grid."
+    )
+    first_channel: fields.ItuLabel = _option(
+        None, "C21", "Channel 1 on that grid, as a label, THz or nm; C21 if not set."
+    )
     capacity: fields.CapacityValue = _option(1.0, "C", "Capacity of a channel, such as 100G.")
     load: fields.Positive = _option(None, "E", "Load on the whole line in Erlangs; 100 if not set.")
     rate: fields.Positive = _option(None, "R", "Requests per unit of time, in place of --load.")
@@ -56,6 +62,7 @@ class Values(BaseModel):
     matrix: fields.MatrixSource = _option(None, "FILE", "Traffic matrix, in place of --pairs.")
     classes: Annotated[dict[str, ClassValues] | None, fields.NamedClasses] = None
     trace: fields.File = _option(None, "FILE", "Replay time,source,target,bandwidth,holding.")
+    services: fields.File = _option(None, "FILE", "A list of services to place first, for good.")
     policy: fields.PolicyChoice = _option(
         "adamy-erlebach",
         "NAME",
@@ -106,6 +113,12 @@ def _without_none(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
+FILE_KEYS = ("decimal", "date_order", "time_unit", "encoding", "sheet")
+#: What `design` shares with a scenario.
+DESIGN_KEYS = (
+    *("nodes", "spans", "topology", "between", "channels", "fibers", "grid", "first_channel"),
+    *("capacity", "seed", "jobs", "decimal", "encoding", "sheet"),
+)
 GENERATED = ("load", "rate", "arrivals", "holding", "bandwidth", "pairs", "matrix", "classes")
 #: What a new value makes void among the older ones.
 _DISPLACES = {

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, ValidationError
 
 from simulator.policies.table import find_policy
 from simulator.tables.reading import blaming
-from topologies import limits
+from topologies import itu, limits
 from topologies.errors import InputError, LimitError, quote, suggest
 from topologies.line import Line
 
@@ -60,6 +60,26 @@ def time_limit(value: Any) -> float:
     """Return the seconds for the offline optimum, which are 5 when none are given."""
     with blaming("--time-limit"):
         return 5.0 if value is None else between(0, 1e6, inclusive=True)(value)
+
+
+def growth(value: Any) -> float:
+    share = between(-1, 100)(value)
+    if share > 1 and "%" not in str(value):
+        raise InputError(
+            f"{value} may be a percentage or a factor. Write {value}%, or for {value} times the "
+            f"traffic each year, {100 * (share - 1):g}%"
+        )
+    return share
+
+
+def checked(given: Mapping[str, Any], checks: Mapping[str, Callable[[Any], Any]]) -> dict[str, Any]:
+    """Return a command's own options that are set, each converted by its check."""
+    values = {}
+    for key, value in given.items():
+        if value is not None:
+            with blaming(flag(key)):
+                values[key] = checks[key](value)
+    return values
 
 
 def unset_by(word: str, check: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -133,6 +153,14 @@ def _time_unit(value: Any) -> str:
     from simulator.tables.times import time_unit
 
     return time_unit(str(value))
+
+
+def _grid(value: Any) -> str:
+    wanted = str(value).replace(" ", "").casefold()
+    for name in itu.SPACINGS:
+        if wanted in (name.casefold(), name.removesuffix("GHz")):
+            return name
+    raise InputError(f"{quote(value)} is not one of {', '.join(itu.SPACINGS)}")
 
 
 def file_in_spec(spec: Any) -> tuple[str, str] | None:
@@ -223,4 +251,6 @@ BandwidthModel = Annotated[Any, BeforeValidator(_model("bandwidth"))]
 PairsModel = Annotated[Any, BeforeValidator(_model("pairs"))]
 DecimalMark = Annotated[str | None, BeforeValidator(one_of("point", "comma"))]
 DateOrder = Annotated[str | None, BeforeValidator(one_of("dmy", "mdy"))]
+GridName = Annotated[str | None, BeforeValidator(_grid)]
+ItuLabel = Annotated[str | None, BeforeValidator(lambda v: itu.label_of(itu.gigahertz(str(v))))]
 TimeUnit = Annotated[str | None, BeforeValidator(_time_unit)]

@@ -117,7 +117,7 @@ def _relocated(values: Any, locate: Callable[[str], str]) -> Any:
         return values
     moved = {}
     for key, value in values.items():
-        if key in ("topology", "trace", "matrix") and isinstance(value, str):
+        if key in ("topology", "trace", "matrix", "services") and isinstance(value, str):
             moved[key] = value if value.startswith(TOPOHUB) or "\0" in value else locate(value)
         elif named := file_in_spec(value):
             moved[key] = f"{named[0]}:{locate(named[1])}"

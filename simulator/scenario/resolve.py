@@ -10,20 +10,20 @@ import numpy as np
 from results.context import Context
 from results.statistics import round_up
 from simulator.channels.state import require_channels
-from simulator.engine.setup import Setup
-from simulator.formats.networks.recognition import read_corridor
+from simulator.engine.setup import Setup, Standing
+from simulator.formats.service_lists import ServiceList
 from simulator.formats.traces import read_trace
 from simulator.policies.table import GIVEN, find_policy
 from simulator.scenario import fields
 from simulator.scenario.declaration import GENERATED, Values
 from simulator.scenario.idle import idle_values, idle_warnings
+from simulator.scenario.line import corridor_of, plan_of
+from simulator.scenario.standing import placed_services
 from simulator.scenario.traffic import generated_traffic
 from simulator.tables.reading import Reading, blaming
 from topologies import limits
-from topologies.channel_plan import ChannelPlan
 from topologies.errors import InputError
 from topologies.line import Line
-from topologies.network import Corridor
 from traffic_models.clock import require_on_clock
 from traffic_models.distributions import FrozenScipy
 from traffic_models.generated import GeneratedTraffic
@@ -31,6 +31,7 @@ from traffic_models.model import Model
 from traffic_models.pairs import Matrix
 from traffic_models.quantities import Capacity
 from traffic_models.trace import Trace
+from traffic_models.traffic import Traffic
 from traffic_models.varying import Daily, RateTable, Varying
 
 
@@ -38,23 +39,33 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
     """`displaced` are values that were given, and then made void by a later one."""
     given = values.model_fields_set
     reading = reading_for(values, files)
-    corridor = _corridor(values, reading)
-    line, plan = corridor.line, ChannelPlan(values.channels, values.fibers)
+    corridor = corridor_of(values, reading)
+    line, plan = corridor.line, plan_of(values)
     capacity = Capacity.parse(values.capacity if "capacity" in given else None)
     custom = None if isinstance(values.policy, str) else values.policy
     policy = GIVEN if custom else find_policy(values.policy)
     stored = as_json(dict(values) | values.given())
+
+    services = None
+    if values.services:
+        services = placed_services(reading, Path(values.services), line, capacity, plan)
+        if policy.ladders and not policy.guards:
+            reading.warn(
+                f"{policy.name} keeps its levels on channels of their own, so much of the room "
+                "beside the services stays unused. A greedy policy such as first-fit uses it"
+            )
+    rates = tuple(np.unique(services.bandwidth).tolist()) if services else ()
 
     traffic: Trace | GeneratedTraffic
     about: dict[str, Any]
     if values.trace:
         if unused := [key for key in GENERATED if key in given]:
             raise InputError(f"--trace is the whole traffic. Leave out {fields.flag(unused[0])}")
-        traffic = reading.once(read_trace, Path(values.trace), line, capacity)
+        traffic = reading.once(read_trace, Path(values.trace), line, capacity, rates)
         stored |= dict.fromkeys(GENERATED)
         about = {"time_unit": traffic.time_unit or values.time_unit, "start": traffic.start}
     else:
-        traffic, resolved = generated_traffic(values, reading, corridor, capacity)
+        traffic, resolved = generated_traffic(values, reading, corridor, capacity, rates)
         stored |= resolved
         about = _about(traffic, reading) | {"time_unit": values.time_unit}
     warmup, requests, expected = _length(values, line, traffic, reading)
@@ -83,7 +94,9 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         unit=capacity.unit,
         classes=traffic.classes,
         permanent=traffic.permanent,
-        guarantee=policy.guarantee if traffic.permanent and not plan.installed else None,
+        guarantee=policy.guarantee
+        if traffic.permanent and not (plan.installed or services)
+        else None,
         two_classes=policy.name == "adamy-erlebach",
         varies_by_seed=varies,
         warnings=reading.warnings,
@@ -107,6 +120,7 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         expected_requests=expected,
         context=context,
         idle=idle,
+        standing=_standing(services, traffic) if services else None,
     )
 
 
@@ -138,19 +152,10 @@ def as_json(value: Any) -> Any:
     return value
 
 
-def _corridor(values: Values, reading: Reading) -> Corridor:
-    if values.topology:
-        if both := {"nodes", "spans"} & values.model_fields_set:
-            raise InputError(f"--topology gives the whole line. Leave out --{min(both)}")
-        return reading.once(read_corridor, values.topology, values.between)
-    if values.between:
-        raise InputError("--between cuts a corridor from a network, so it needs --topology")
-    with blaming("--nodes" if values.spans is None else "--nodes and --spans"):
-        if isinstance(values.nodes, int):
-            return Corridor(Line.numbered(values.nodes, values.spans))
-        if isinstance(values.nodes, Line):
-            return Corridor(Line(values.nodes.names, values.spans or values.nodes.km))
-        return Corridor(Line(values.nodes, values.spans))
+def _standing(services: ServiceList, traffic: Traffic) -> Standing:
+    first, last = np.sort([services.source, services.target], axis=0)
+    need = traffic.scale.to_units(services.bandwidth).astype(np.int64)
+    return Standing(first, last, need, services.channel - 1)
 
 
 def _stored_line(values: Values, line: Line) -> dict[str, Any]:

@@ -25,7 +25,11 @@ _BASES = {"arrivals": Arrivals, "holding": Distribution, "bandwidth": Distributi
 
 
 def generated_traffic(
-    values: Values, reading: Reading, corridor: Corridor, capacity: Capacity
+    values: Values,
+    reading: Reading,
+    corridor: Corridor,
+    capacity: Capacity,
+    rates: tuple[float, ...],
 ) -> tuple[GeneratedTraffic, dict[str, Any]]:
     """Return the traffic, and the values that were settled on the way, for the stored scenario."""
     builder = _Builder(values, reading, corridor, capacity)
@@ -65,7 +69,7 @@ def generated_traffic(
             )
     if builder.has_matrix and not isinstance(values.pairs, Matrix):
         settled["pairs"] = None
-    return GeneratedTraffic(corridor.line, capacity, arrivals, classes), settled
+    return GeneratedTraffic(corridor.line, capacity, arrivals, classes, rates), settled
 
 
 class _Builder:

@@ -20,15 +20,13 @@ from simulator.coloring.online import color_online
 from simulator.formats.intervals import IntervalFile, read_intervals
 from simulator.policies.table import find_policy
 from simulator.scenario import fields
-from simulator.scenario.declaration import Values
+from simulator.scenario.declaration import FILE_KEYS, Values
 from simulator.scenario.idle import idle_warnings
 from simulator.scenario.resolve import reading_for
 from simulator.tables.reading import blaming
 from topologies.errors import InputError
 from traffic_models.quantities import Capacity
 from traffic_models.scale import Scale
-
-_FILE_OPTIONS = {"decimal", "date_order", "time_unit", "encoding", "sheet"}
 
 
 def color(
@@ -47,7 +45,7 @@ def color(
     looks for the optimum for `time_limit` seconds (5). `file_options` are `decimal`, `date_order`,
     `time_unit`, `encoding` and `sheet`.
     """
-    if unknown := file_options.keys() - _FILE_OPTIONS:
+    if unknown := file_options.keys() - set(FILE_KEYS):
         raise TypeError(f"color() got an unexpected keyword argument {min(unknown)!r}")
     values = Values(capacity=capacity, seed=seed, **file_options)
     seconds = fields.time_limit(time_limit)

@@ -55,7 +55,8 @@ def compare(
     baseline, setup = next(iter(setups.items()))
     differences = {name: _paired(run, runs[baseline]) for name, run in runs.items()}
     optimum = None
-    if setup.traffic.permanent and not setup.plan.installed and runs[baseline].requests:
+    unlimited = not setup.plan.installed and setup.standing is None
+    if setup.traffic.permanent and unlimited and runs[baseline].requests:
         optimum = _optimum(setup, runs, time_limit)
     summary: dict[str, Any] = setup.context.heading("compare") | {
         "options": {"policies": list(runs), "time_limit": time_limit},
@@ -67,8 +68,8 @@ def compare(
     }
     if optimum is None and time_limit != fields.time_limit(None):
         summary["warnings"].append(
-            "--time-limit has no effect: only permanent traffic on unlimited channels has an "
-            "offline optimum"
+            "--time-limit has no effect: only permanent traffic on unlimited, empty channels has "
+            "an offline optimum"
         )
     rows = [_row(name, summaries[name], differences[name], optimum) for name in runs]
     return Comparison(summary, {"compare": table_of(rows), "timeline": _timelines(runs)})

@@ -9,7 +9,6 @@ from results.statistics import Estimate
 from simulator.engine.setup import Setup
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
-from simulator.tables.reading import blaming
 from topologies import limits
 from topologies.errors import InputError
 
@@ -36,20 +35,10 @@ TARGETS: dict[str, Callable[[Estimates, float], Estimate]] = {
 }
 
 
-def _growth(value: Any) -> float:
-    growth = fields.between(-1, 100)(value)
-    if growth > 1 and "%" not in str(value):
-        raise InputError(
-            f"{value} may be a percentage or a factor. Write {value}%, or for {value} times the "
-            f"traffic each year, {100 * (growth - 1):g}%"
-        )
-    return growth
-
-
 _CHECKS = {
     "target_blocking": fields.between(0, 0.999, inclusive=True),
     "find": fields.one_of("channels", "load"),
-    "growth": _growth,
+    "growth": fields.growth,
     "years": fields.count(1, 50),
     "wavelengths": fields.count(1, limits.CHANNELS),
     "budget": fields.count(100_000, limits.REQUESTS),
@@ -60,11 +49,7 @@ _CHECKS = {
 
 def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
     """Return the options with their defaults. Raises `InputError` for any that cannot apply."""
-    checked: dict[str, Any] = {}
-    for key, value in given.items():
-        if value is not None:
-            with blaming(fields.flag(key)):
-                checked[key] = _CHECKS[key](value)
+    checked = fields.checked(given, _CHECKS)
     if checked.get("worst_pair") and checked.setdefault("target_on", "each-pair") != "each-pair":
         raise InputError("--worst-pair is --target-on each-pair. Give only one of the two")
     checked["worst_pair"] = checked.get("target_on") == "each-pair"

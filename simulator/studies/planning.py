@@ -1,7 +1,7 @@
 """The planner's questions: how many channels, how much load, and for how many years."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -86,7 +86,7 @@ class _Planner:
         judge = Judge(options, self._progress)
         spread = None
         if options.find != "load":
-            unlimited = scenario.replace(channels=None, fibers=None).setup
+            unlimited = _unlimited(scenario)
             spread = self._distribution(year, unlimited) if self._context.permanent else None
         if spread and options.target_blocking is None:
             met, missed = self._carry_all(judge, unlimited, spread["p99"])
@@ -129,7 +129,7 @@ class _Planner:
 
     def _carry_all(self, judge: Judge, unlimited: Setup, p99: int) -> tuple[Trial, Trial | None]:
         """Check the 99th percentile on a line that has just so many channels."""
-        trial = judge(unlimited.with_channels(p99))
+        trial = judge(unlimited.with_channels(max(p99, unlimited.least_channels)))
         if trial.meets:
             return trial, None
         self._warn(
@@ -218,6 +218,12 @@ class _Planner:
             "low": max(loads["meets"], default=None),
             "high": min(loads["misses"], default=None),
         }
+
+
+def _unlimited(scenario: Scenario) -> Setup:
+    """Labels in a list of services name channels by fiber, so it stays placed as it was."""
+    unlimited = scenario.replace(channels=None, fibers=None).setup
+    return replace(unlimited, standing=scenario.setup.standing)
 
 
 def _at_load(scenario: Scenario, load: float) -> Setup:

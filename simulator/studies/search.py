@@ -148,19 +148,19 @@ def fewest_channels(judge: Judge, unlimited: Setup) -> tuple[Trial, Trial | None
     """Return the trial of the fewest channels that meet the target, and that of one fewer."""
     met: Trial | None = None
     missed: Trial | None = None
-    channels = judge.peak(unlimited)
+    channels = max(judge.peak(unlimited), unlimited.least_channels)
     step = max(channels // 12, 1)
     while True:
         trial = judge(unlimited.with_channels(channels))
         met, missed = (trial, missed) if trial.meets else (met, trial)
-        floor = missed.channels if missed else 0
+        floor = missed.channels if missed else unlimited.least_channels - 1
         if met and met.channels == floor + 1:
             return met, missed
         if met and missed:
             guess = _crossing(judge.target, missed, met, lambda trial: trial.channels)
             channels = min(max(round(guess), floor + 1), met.channels - 1)
         else:
-            channels, step = max(channels + (-step if met else step), 1), 2 * step
+            channels, step = max(channels + (-step if met else step), floor + 1), 2 * step
             limits.require_within(channels, limits.CHANNELS, "channels")
 
 

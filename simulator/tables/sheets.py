@@ -94,6 +94,12 @@ def read_sheets(
         return [Sheet(str(path), "", *cells, delimiter)]
 
 
+def sheet_of_rows(place: str, rows: Iterable[Iterable[object]]) -> Sheet:
+    """Return values from Python as if a workbook held them."""
+    texts = (["" if value is None else workbooks.as_cell(value) for value in row] for row in rows)
+    return Sheet(place, "", *_rectangle(texts), "")
+
+
 def sheet_named(name: str, names: Sequence[str]) -> str:
     for known in names:
         if known.strip().casefold() == name.strip().casefold():

@@ -24,7 +24,14 @@ _UNIT = re.compile(
     r"|minutes|h|hrs?|hours|d|days|erl|%|thz|nm)[)\]]?",
     re.IGNORECASE,
 )
-_NAMING = ("source", "target", "node", "class", "id")  # the roles whose cells are no numbers
+_NAMING = (
+    "source",
+    "target",
+    "node",
+    "class",
+    "id",
+    "channel",
+)  # the roles whose cells are no numbers
 
 
 def choose_sheet(
@@ -124,7 +131,7 @@ class Table:
         """The columns that have a header, and no role."""
         return [i for i, cell in enumerate(self.header) if cell and i not in self.columns.values()]
 
-    def announce(self, kept: Collection[int] = ()) -> None:
+    def announce(self, kept: Collection[int] = (), more: str = "") -> None:
         """Give the reader's one notice. `kept` are columns with no role that are not lost."""
         renamed = [
             f"{self.title(role)} as {role}"
@@ -133,7 +140,7 @@ class Table:
         ]
         left_out = [quote(self.header[column]) for column in self.unread if column not in kept]
         kind = self._kind + f", with {', '.join(renamed)}" * bool(renamed)
-        self.reading.announce(self.sheet.short_place, kind, left_out + self._skipped)
+        self.reading.announce(self.sheet.short_place, kind + more, left_out + self._skipped)
 
     def texts(self, role: str) -> Cells:
         column = self.sheet.cells[:, self.columns[role]]
@@ -180,15 +187,19 @@ class Table:
         role: str,
         blank: float | None = None,
         with_unit: Callable[[float, str], float] | None = None,
+        named: Callable[[str], float | None] = lambda _: None,
     ) -> NDArray[np.float64]:
-        """Read finite numbers. Empty cells give `blank`; `with_unit` converts cells like `10G`."""
+        """Read finite numbers. Empty cells give `blank`; `with_unit` converts cells like `10G`.
+
+        `named` gives the value of a cell that is a name for one.
+        """
         cells = self.texts(role)
         quick = self.notation.quickly(cells, blank)
         if quick is not None:
             return quick
         parse = self.notation.parser(cells, with_unit)
         values = self.each(
-            role, lambda c: blank if blank is not None and not c else parse(c), float
+            role, lambda c: blank if blank is not None and not c else named(c) or parse(c), float
         )
         return values.astype(np.float64)
 

@@ -33,7 +33,7 @@ def read_workbook(data: bytes) -> list[tuple[str, Iterator[list[str]], bool]]:
         raise InputError(
             f"this is no workbook, or it is damaged or has a password ({error})"
         ) from None
-    return [(name, (list(map(_text, row)) for row in rows), has_errors) for name, rows in sheets]
+    return [(name, (list(map(as_cell, row)) for row in rows), has_errors) for name, rows in sheets]
 
 
 def _inspect(data: bytes) -> bool:
@@ -69,9 +69,9 @@ def _elapsed(day: datetime.date) -> datetime.timedelta:
     )
 
 
-def _text(value: object) -> str:
+def as_cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() else repr(value)
+        return f"{value:.0f}" if value.is_integer() else repr(float(value))
     if isinstance(value, datetime.date) and value.year <= 1904:
         value = _elapsed(value)
     if isinstance(value, datetime.timedelta):

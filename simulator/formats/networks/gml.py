@@ -19,7 +19,11 @@ def read(document: Document) -> Network | None:
     import networkx as nx
 
     # The parser takes no accents, and repeated links only when told.
-    text = _TOKEN.sub(_rewritten, document.text).encode("ascii", "xmlcharrefreplace").decode()
+    text = (
+        _TOKEN.sub(_rewritten, document.text.replace("\u00a0", " "))
+        .encode("ascii", "xmlcharrefreplace")
+        .decode()
+    )
     with malformed("GML"):
         try:
             graph = nx.parse_gml(text, label=None)

@@ -21,6 +21,7 @@ from topologies.network import Link, Network, told_apart
 
 _SITES = Layout({"node": "city"}, {"type": "type"})
 _SPANS = replace(line_tables.LINKS, repeats=("km",))  # east, then west
+_KINDS = ("Transceiver", "Roadm", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused")
 _DEFAULT_KM = 80.0  # GNPy's, for an empty cell
 
 Onward = Mapping[Any, list[tuple[Any, float]]]
@@ -65,10 +66,20 @@ def _bare(identity: str) -> str:
     return identity.rpartition(":")[2]
 
 
+def _kind(element: Any) -> str:
+    """An unknown type is refused: it could be a fiber, whose length would be lost."""
+    kind = _bare(element["type"])
+    if kind not in _KINDS:
+        raise InputError(
+            f"{quote(element['uid'])} has the unknown type {quote(kind)}. {suggest(kind, _KINDS)}"
+        )
+    return kind
+
+
 def _from_json(found: Any) -> Network:
     """ROADMs are the nodes, and so are transceivers that have no ROADM beside them."""
     elements = {element["uid"]: element for element in found["elements"]}
-    kinds = {uid: _bare(element["type"]) for uid, element in elements.items()}
+    kinds = {uid: _kind(element) for uid, element in elements.items()}
     onward, neighbors = defaultdict(list), defaultdict(set)
     for connection in found["connections"]:
         a, b = connection["from_node"], connection["to_node"]

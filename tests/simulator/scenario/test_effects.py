@@ -21,6 +21,9 @@ OTHER = {
     "between": ("0", "1"),
     "channels": 1,
     "fibers": 2,
+    "grid": "50GHz",
+    "first_channel": "C30",
+    "services": "s.csv",
     "capacity": 2,
     "load": 3,
     "rate": 7,
@@ -62,6 +65,7 @@ def test_every_field_has_an_effect_or_is_refused_or_warned_of(base):
     write("t.csv", "time,from,to,bw,holding\n0,0,2,0.4,3\n1,0,1,0.4,3\n2,1,2,0.9,1")
     write("other.csv", "time,from,to,bw\n0,0,1,1")
     write("l.csv", "from,to\nA,B")
+    write("s.csv", "from,to,rate\n0,2,1")
     write("m.csv", "0,1,5\n0,0,2\n0,0,0")
     before, silent = simulate(Scenario(**BASES[base])), []
     for key in Scenario.model_fields:

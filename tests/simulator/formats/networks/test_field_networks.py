@@ -54,6 +54,7 @@ def test_links_are_read_under_the_headers_that_people_use(text):
         ("from,to,route km,air km\nA,B,2,1", "could both be the km"),
         ("2\n9\n1 2 5\n2 3 5", "announces 2 nodes and 9 links"),
         ('<network name="x" version="6"><node id="1"/></network>', "not recognized.*GraphML.*GML"),
+        ('{"elements": [{"uid": "f", "type": "fibre"}], "connections": []}', "unknown type"),
         ('{"layers": []}', "not recognized.*GNPy"),
         ("\x89HDF\r\n\x1a\n\0\0 and much more of a binary file", "not recognized"),
         ("graph G {\n a -- b;\n b -- c;\n}", "not recognized"),

@@ -1,0 +1,159 @@
+"""The view of a design."""
+
+from collections.abc import Mapping
+
+from results.csv_tables import Table, records
+from results.views.view import Listing, Summary, View, exact, figure, line_words, percent, plural
+
+_COUNTS = ("channels", "ports", "cost")
+
+
+def design_view(summary: Summary, tables: Mapping[str, Table]) -> View:
+    unit = summary["units"]["bandwidth"]
+    listings = [_comparison(summary)]
+    if summary["unplaced"]:
+        listings.append(_unplaced(tables["unplaced"]))
+    if summary["years"]:
+        keys = ["year", "circuits", *_counted(summary), "unplaced"]
+        rows = [[_amount(year[key]) for key in keys] for year in summary["years"]]
+        listings.append(Listing("Year by year", keys, rows, 0))
+    listings += [
+        _plain(
+            "Ports at each node", tables["ports"], "ports.csv", detail=len(tables["ports"]) > 20
+        ),
+        _link_headroom(tables["link_headroom"], unit),
+        _plain("Lightpaths", tables["lightpaths"], "lightpaths.csv", folded=True),
+        _plain("Circuits", tables["circuits"], "circuits.csv", folded=True),
+    ]
+    parts = line_words(summary["line"])
+    installed = summary["line"]["channels"]
+    parts.append(plural(installed, "channel") + " installed" if installed else "unlimited channels")
+    parts += [f"{exact(summary['capacity'])} {unit} a channel"] * (unit != "channels")
+    lit = f", {summary['lit']:,} of them lit already" * bool(summary["lit"])
+    setting = f"{', '.join(parts)}. {plural(summary['circuits'], 'circuit')}{lit}."
+    return View("Design", _answer(summary), setting, listings, _notes(summary))
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value % 1 == 0 else f"{value:,.2f}"
+
+
+def _counted(summary: Summary) -> list[str]:
+    return [key for key in _COUNTS if summary[key] is not None]
+
+
+def _answer(summary: Summary) -> str:
+    taken = f"{plural(summary['channels'], 'channel')} and {plural(summary['ports'], 'port')}"
+    if summary["cost"] is not None:
+        taken += f", at a cost of {_amount(summary['cost'])}"
+    if left := summary["unplaced"]:
+        verb = "does" if left == 1 else "do"
+        circuits = plural(summary["circuits"], "circuit")
+        return f"{left:,} of the {circuits} {verb} not fit. The rest take {taken}."
+    answer = f"The services take {taken}."
+    if summary["years"] and summary["line"]["channels"]:
+        year = summary["runs_out_in_year"]
+        fate = (
+            f"runs out in year {year}"
+            if year
+            else f"lasts through year {len(summary['years']) - 1}"
+        )
+        answer += f" At {100 * summary['options']['growth']:g}% growth a year, the line {fate}."
+    return answer
+
+
+def _comparison(summary: Summary) -> Listing:
+    keys, least, hand = _counted(summary), summary["lower_bound"], summary["hand_design"]
+    rows = [
+        [name, *(_amount(own[key]) for key in keys)]
+        for name, own in (("this design", summary), ("lower bound", least), ("hand design", hand))
+    ]
+    if not summary["unplaced"]:
+        above = (percent(summary[key] / least[key] - 1) if least[key] else "-" for key in keys)
+        rows.insert(2, ["above the bound", *above])
+        rows.append(["saved against it", *(_amount(hand[key] - summary[key]) for key in keys)])
+    return Listing("Against the bound, and a design by hand", ["", *keys], rows)
+
+
+def _unplaced(table: Table) -> Listing:
+    rows = [
+        [
+            *(row[key] for key in ("id", "source", "target")),
+            f"{row['link_source']} to {row['link_target']}",
+            *(exact(row[key]) for key in ("bandwidth", "quantity", "channels_with_room")),
+        ]
+        for row in records(table[:300])
+    ]
+    header = [
+        "id",
+        "from",
+        "to",
+        "stopped by the link",
+        "bandwidth",
+        "circuits",
+        "channels with room",
+    ]
+    return Listing(
+        "Circuits that do not fit", header, rows, 4, total=len(table), file="unplaced.csv"
+    )
+
+
+def _plain(
+    title: str, table: Table, file: str, detail: bool = True, folded: bool = False
+) -> Listing:
+    shown = records(table[:300])
+    keys = [key for key in table.dtype.names or () if any(row[key] is not None for row in shown)]
+    rows = [
+        [
+            percent(row[key]) if key == "fill" and title == "Lightpaths" else exact(row[key])
+            for key in keys
+        ]
+        for row in shown
+    ]
+    labels = {"ports.csv": 1, "circuits.csv": 3}.get(file, 0)
+    return Listing(title, keys, rows, labels, detail, len(table), file, folded)
+
+
+def _link_headroom(table: Table, unit: str) -> Listing:
+    links: dict[tuple[str, str], dict[float, str]] = {}
+    for row in records(table[table["year"] == 0]):
+        links.setdefault((row["source"], row["target"]), {})[row["bandwidth"]] = figure(
+            row["circuits"]
+        )
+    rates = [exact(rate) + f" {unit}" * (unit != "channels") for rate in next(iter(links.values()))]
+    rows = [[*ends, *cells.values()] for ends, cells in links.items()]
+    title = "Headroom: further circuits of one rate that fit on each link"
+    return Listing(title, ["from", "to", *rates], rows, 2, True, file="link_headroom.csv")
+
+
+def _notes(summary: Summary) -> list[str]:
+    goal, least, search = summary["options"]["minimize"], summary["lower_bound"], summary["search"]
+    notes = [
+        "The hand design gives each node pair its own channels from end to end"
+        + ", as if nothing were lit" * bool(summary["lit"])
+        + "."
+    ]
+    if summary["unplaced"]:
+        needed = f"The whole list needs at least {plural(least['channels'], 'channel')}."
+        notes.append(
+            f"{needed} Where some channels have room on the link, none has it all the way."
+        )
+    elif summary["optimal"]["design"]:
+        notes.append(f"It is proved that no design is better, with {goal} first.")
+    else:
+        here = least["ports_on_these_channels"]
+        notes.append(
+            "The bounds may be out of reach, so the best design lies between them and this one."
+            + f" On these channels, any design needs {here:,} ports." * (here > least["ports"])
+            + " A longer --time-limit may find a better one." * (search["ended_by"] == "time limit")
+        )
+    if search["ended_by"] == "time limit" and search["effort"] is not None:
+        notes.append(
+            f"The clock ended the search. To repeat it exactly, use --effort {search['effort']}."
+        )
+    if not summary["line"]["channels"]:
+        notes.append(
+            "The headroom counts only the channels in use. Set --channels to count the dark ones"
+            + (", and to see when the line runs out." if summary["years"] else " too.")
+        )
+    return notes

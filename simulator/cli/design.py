@@ -1,0 +1,70 @@
+"""`wdmline design`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulator.cli import console
+from simulator.cli.common import Given, open_folder
+from simulator.cli.flags import Output, option, with_flags
+from simulator.scenario.declaration import DESIGN_KEYS
+
+
+@with_flags(
+    scenario=DESIGN_KEYS,
+    output=("out", "force", "json", "no_plots", "format", "quiet"),
+    defaults={"nodes": "from the list"},
+)
+def design(
+    given: Given,
+    output: Output,
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="source,target,bandwidth; also id, quantity, channel."),
+    ],
+    minimize: Annotated[
+        str | None,
+        option(
+            "--minimize",
+            "channels|ports|cost",
+            "If not set: cost if both are given, else channels.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        str | None, option("--time-limit", "S", "Seconds for the search; 10 if not set.")
+    ] = None,
+    effort: Annotated[
+        str | None, option("--effort", "N", "Steps for the search, which repeats it exactly.")
+    ] = None,
+    port_cost: Annotated[str | None, option("--port-cost", "X", "Cost of a transponder.")] = None,
+    channel_cost: Annotated[
+        str | None, option("--channel-cost", "X", "Cost of a channel in use.")
+    ] = None,
+    growth: Annotated[
+        str | None, option("--growth", "30%", "Growth of the quantities per year.")
+    ] = None,
+    years: Annotated[str | None, option("--years", "N", "Years to plan; 5 if not set.")] = None,
+) -> None:
+    """Give a list of services its channels, and count the ports."""
+    from simulator.studies import designs
+
+    with open_folder(output, "design") as folder, console.working(output, 100, "%") as progress:
+        result = designs.design(
+            file,
+            minimize=minimize,
+            time_limit=time_limit,
+            effort=effort,
+            port_cost=port_cost,
+            channel_cost=channel_cost,
+            growth=growth,
+            years=years,
+            progress=progress,
+            **given,
+        )
+        result.write(folder, output.formats)
+    console.show(result, output, folder.path)
+    if result.facts["unplaced"]:
+        if output.json:
+            console.warn(f"{result.facts['unplaced']:,} circuit(s) do not fit. See unplaced.csv")
+        raise typer.Exit(1)

@@ -1,0 +1,55 @@
+"""`--services`: the circuits that stand on the line before the random traffic comes."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from simulator.formats.service_lists import ServiceList, read_services
+from simulator.grooming.problem import UNPLACED, Goal, Integers, Problem
+from simulator.grooming.solver import Allowance, solve
+from simulator.tables.reading import Reading
+from topologies.channel_plan import ChannelPlan
+from topologies.errors import InputError
+from topologies.line import Line
+from traffic_models.quantities import Capacity
+from traffic_models.scale import Scale
+
+_EFFORT = 62_000  # steps: under a second for a usual list. Stored runs depend on it
+
+
+def circuits_of(
+    services: ServiceList, rows: Integers, capacity: float, installed: int | None
+) -> Problem:
+    """Return the problem with a circuit for each of `rows`, which may repeat."""
+    scale = Scale.fitting(capacity, services.bandwidth)
+    ends = np.sort([services.source[rows], services.target[rows]], axis=0)
+    need = scale.to_units(services.bandwidth[rows]).astype(np.int64)
+    lit = np.where(services.channel[rows] > 0, services.channel[rows] - 1, UNPLACED)
+    return Problem(ends[0], ends[1], need, lit, scale.units, installed)
+
+
+def placed_services(
+    reading: Reading, path: Path, line: Line, capacity: Capacity, plan: ChannelPlan
+) -> ServiceList:
+    """Return a row for each circuit, all lit. No seed, clock or count of channels plays a part."""
+    services = reading.once(read_services, path, line, capacity, plan)
+    rows = np.arange(len(services.quantity)).repeat(services.quantity)
+    channel = services.channel[rows]
+    if not channel.all():
+        arrays = (rows, services.source, services.target, services.bandwidth, channel)
+        key = ("placed", capacity, *(array.tobytes() for array in arrays))
+        if key not in reading.cache:
+            problem = circuits_of(services, rows, capacity.value, None)
+            allowance = Allowance(effort=_EFFORT, proves=False)
+            reading.cache[key] = solve(problem, Goal(), allowance).design
+        channel = reading.cache[key] + 1
+    if plan.installed and channel.max() > plan.installed:
+        raise InputError(
+            f"--services: the list takes {channel.max():,} channels, and {plan.installed:,} are "
+            "installed. Raise --channels, or see with wdmline design what fits"
+        )
+    columns = {name: getattr(services, name)[rows] for name in ("source", "target", "bandwidth")}
+    return replace(
+        services, **columns, ids=[], quantity=np.ones_like(rows), channel=channel, others={}
+    )
