@@ -32,6 +32,16 @@ class Context:
     period: float | None = None  # None for the whole run
     time_unit: str | None = None
     start: str | None = None
+    switches: Sequence[int] = ()
+
+    @property
+    def is_pooled(self) -> bool:
+        return bool(self.scenario["policy"] == "pooled")
+
+    @property
+    def load_of_channel(self) -> float:
+        """The load of a full channel. On the flexible grid, loads are in slots."""
+        return 1.0 if self.plan.flex else self.capacity
 
     def heading(self, kind: str) -> dict[str, Any]:
         """Return the keys that the summaries of all studies share."""
@@ -39,7 +49,8 @@ class Context:
             **stamp(kind),
             "scenario": self.scenario,
             "inputs": self.inputs,
-            "line": line_facts(self.line, self.plan),
+            "line": line_facts(self.line, self.plan)
+            | {"switches": [self.line.names[node] for node in self.switches]},
             "traffic": {"load": self.load, "rate": self.rate, "permanent": self.permanent},
             "units": {"bandwidth": self.unit, "time": self.time_unit, "time_zero": self.start},
         }

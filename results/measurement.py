@@ -45,6 +45,9 @@ class Measurement:
     link_areas: Floats  # [period, link]
     connections: NDArray[Any]  # those that are live at `moment`
     moment: float
+    # These are of all replications again.
+    moves: int = 0
+    fragmented: int = 0  # blocks at which every link had enough free slots
 
     def plus(self, other: "Measurement") -> "Measurement":
         """Return this measurement with the replications of `other` added."""
@@ -59,6 +62,8 @@ class Measurement:
             by_bandwidth=self.by_bandwidth + other.by_bandwidth,
             by_class=self.by_class + other.by_class,
             areas=areas,
+            moves=self.moves + other.moves,
+            fragmented=self.fragmented + other.fragmented,
         )
 
     def batches(self, memory: float | None) -> NDArray[Any] | None:

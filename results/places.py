@@ -23,6 +23,8 @@ def channel_columns(plan: ChannelPlan, numbers: Any) -> dict[str, Any]:
     """Return the fiber and wavelength of channels, and their labels if there is an ITU grid."""
     fiber, wavelength = plan.locate(numbers)
     columns = {"channel": numbers, "fiber": fiber, "wavelength": wavelength}
+    if plan.flex:  # where the slot begins
+        columns["thz"] = np.round(plan.flex.terahertz(wavelength - 1), 9)
     if plan.itu:
         distinct, row = np.unique(wavelength, return_inverse=True)
         described = np.array([plan.itu.describe(w) for w in distinct.tolist()], object).reshape(

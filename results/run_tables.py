@@ -24,6 +24,10 @@ def build(estimates: Estimates) -> dict[str, Table]:
         "bandwidths": bandwidths(estimates),
         "connections": connections(estimates),
     }
+    if estimates.context.is_pooled:  # it assigns no channels
+        del tables["channels"], tables["link_channels"], tables["connections"]
+    if estimates.context.plan.flex:
+        tables["formats"] = formats(estimates)
     if estimates.context.classes:
         tables["classes"] = classes(estimates)
     if len(estimates.measurement.totals) > 1:
@@ -63,7 +67,7 @@ def links(estimates: Estimates) -> Table:
     measurement, context = estimates.measurement, estimates.context
     area = measurement.areas.sum(0)
     measured = {
-        "mean_load": _over(area, _duration(estimates)) * context.capacity,
+        "mean_load": _over(area, _duration(estimates)) * context.load_of_channel,
         "utilization": _over(area, measurement.totals["available_area"].sum()),
     }
     return make_table(_link_columns(context.line, 1) | measured)
@@ -95,10 +99,12 @@ def channels(estimates: Estimates) -> Table:
 
 
 def link_channels(estimates: Estimates) -> Table:
-    """Utilization by link and channel. Past MOST_BANDS channels, neighbors are averaged."""
+    """Utilization by link and channel. Of very many channels, neighbors are averaged."""
     areas, line = estimates.measurement.areas, estimates.context.line
     count = max(estimates.context.plan.installed or len(areas), 1)
-    starts = np.arange(0, count, -(-count // MOST_BANDS))
+    starts = np.arange(
+        0, count, -(-count // (MOST_BANDS * (4 if estimates.context.plan.flex else 1)))
+    )
     sizes = np.diff(starts, append=count)
     sums = np.zeros((len(starts), line.links))
     if len(used := starts[starts < len(areas)]):
@@ -124,7 +130,7 @@ def link_load(estimates: Estimates) -> Table:
             "time": np.repeat(measurement.times[starts], line.links),
             "duration": np.repeat(lengths, line.links),
             **_link_columns(line, len(starts)),
-            "load": load.round(9).ravel() * estimates.context.capacity,
+            "load": load.round(9).ravel() * estimates.context.load_of_channel,
         }
     )
 
@@ -153,6 +159,7 @@ def bandwidths(estimates: Estimates) -> Table:
     edges, tallies = estimates.measurement.class_edges, estimates.measurement.by_bandwidth
     asked = np.flatnonzero(tallies[:, 0])
     mean = tallies[asked, 2] / tallies[asked, 0] * estimates.context.capacity
+    mean = np.where(np.isclose(mean, edges[asked], 1e-9, 0), edges[asked], mean)
     bounds = {"above": np.append(0.0, edges)[asked], "up_to": edges[asked], "mean_bandwidth": mean}
     return make_table(bounds | _blocking_columns(estimates, tallies[asked]))
 
@@ -164,10 +171,33 @@ def classes(estimates: Estimates) -> Table:
 
 
 def connections(estimates: Estimates) -> Table:
-    live = estimates.measurement.connections
+    live, context = estimates.measurement.connections, estimates.context
     routes = route_columns(estimates.context.line, live["first"], live["last"])
     located = channel_columns(estimates.context.plan, live["channel"])
-    return make_table(located | routes | {"bandwidth": live["bandwidth"]})
+    columns = located | routes | {"bandwidth": live["bandwidth"]}
+    if context.plan.flex:
+        columns["slots"] = live["size"]
+    if context.switches or context.scenario.get("moves"):
+        for name in ["request"] + ["moved_from"] * bool(context.scenario.get("moves")):
+            columns[name] = np.where(live[name] > 0, live[name], np.nan)
+    return make_table(columns)
+
+
+def formats(estimates: Estimates) -> Table:
+    """The requests by the modulation format of their route. There are none on a fixed grid."""
+    context, by_pair = estimates.context, estimates.measurement.by_pair
+    grid = context.plan.flex
+    known = grid.formats if grid else ()
+    tallies = np.zeros((len(known) + 1, 4))
+    if grid:
+        routes = np.divmod(np.arange(len(by_pair)), context.line.nodes)
+        np.add.at(tallies, grid.formats_of(context.line, *routes), by_pair)
+    columns = {
+        "format": np.array([format.name for format in known], dtype=object),
+        "bits": [float(format.bits) for format in known],
+        "reach_km": [float(format.reach) if format.reach < np.inf else np.nan for format in known],
+    }
+    return make_table(columns | _blocking_columns(estimates, tallies[:-1]))
 
 
 def replications(estimates: Estimates) -> Table:

@@ -40,6 +40,13 @@ def summarize(estimates: Estimates) -> dict[str, Any]:
         "classes": {
             row.pop("class"): _nested(row) for row in records(run_tables.classes(estimates))
         },
+        "formats": {
+            row.pop("format"): _nested(row) for row in records(run_tables.formats(estimates))
+        },
+        "moves": measurement.moves,
+        "fragmentation": ratio(measurement.fragmented, estimates.blocked)
+        if context.plan.flex
+        else None,
         "busiest_period": _busiest_period(measurement, context),
         "guarantee": context.guarantee,
         "connections_at": measurement.moment,
@@ -50,6 +57,10 @@ def summarize(estimates: Estimates) -> dict[str, Any]:
 def flat_metrics(summary: dict[str, Any]) -> dict[str, Any]:
     """Return a run's figures as one row: `blocking_mean`, `blocking_low` and so on."""
     row = {key: summary[key] for key in ("requests", "blocked")}
+    if summary["scenario"].get("moves") is not None:
+        row["moves_per_request"] = ratio(summary["moves"], summary["requests"])
+    if summary.get("fragmentation") is not None:
+        row["fragmentation"] = summary["fragmentation"]
     estimates = {metric: summary[metric] for metric in METRICS}
     estimates["worst_pair_blocking"] = {
         e: summary["worst_pair"][e] for e in ("mean", "low", "high")

@@ -2,6 +2,7 @@
 
 - `line`: nodes in order, and span lengths
 - `channel_plan`, `itu`: fibers and wavelengths, and their labels on the ITU grid
+- `flex_grid`: slots and modulation formats
 - `network`: a mesh, and the corridor between two of its nodes
 - `errors`, `limits`: shared by every package, so they live in the lowest one
 """

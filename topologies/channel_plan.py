@@ -5,6 +5,7 @@ from typing import Any
 
 from topologies import limits
 from topologies.errors import InputError
+from topologies.flex_grid import FlexGrid
 from topologies.itu import ItuGrid
 
 
@@ -18,6 +19,7 @@ class ChannelPlan:
     wavelengths: int | None = None
     fibers: int = 1
     itu: ItuGrid | None = None  # labels the wavelengths
+    flex: FlexGrid | None = None  # the wavelengths are its slots
 
     def __post_init__(self) -> None:
         if self.fibers < 1 or (self.wavelengths is not None and self.wavelengths < 1):
@@ -28,6 +30,8 @@ class ChannelPlan:
                 "For one channel per fiber (SDM), add --channels 1"
             )
         limits.require_within(self.installed or 0, limits.CHANNELS, "channels")
+        if self.flex:
+            limits.require_within(self.installed or 0, limits.SLOTS, "slots")
 
     @property
     def installed(self) -> int | None:

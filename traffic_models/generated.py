@@ -68,7 +68,18 @@ class GeneratedTraffic(Traffic):
         tops = [kind.bandwidth.largest() or capacity.value for kind in classes]
         step = [] if discrete else [capacity.value / DRAWN_STEPS, *tops]
         self.scale = Scale.fitting(capacity.value, np.append(known, [*step, *rates]))
-        self.class_edges = class_edges(self.scale, self.scale.to_units(known) if discrete else [])
+        needs = self.scale.to_units(known if discrete else [])
+        highest = [max(own, default=top) for own, top in zip(atoms, tops, strict=True)]
+        top = capacity.flexible * int(self.scale.to_units(max(highest)))
+        self.class_edges = class_edges(self.scale, needs, top)
+
+    def demands(self) -> NDArray[np.int32]:
+        """A model that names no largest bandwidth counts with the least."""
+        rows = []
+        for kind, pairs in zip(self.mix, self._pairs, strict=True):
+            top = max(kind.bandwidth.atoms(), default=kind.bandwidth.largest() or 0)
+            rows.append([*pairs.ends, np.full_like(pairs.ends[0], self.scale.to_units(top))])
+        return np.concatenate(rows, axis=1)
 
     @property
     def density(self) -> float:

@@ -131,6 +131,11 @@ class PairSampler:
         self.crossing = change.cumsum()[:-1] / shares.sum()
         self._cumulative = None if shares.min() == shares.max() else shares.cumsum()
 
+    @property
+    def ends(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """The pairs that have any traffic."""
+        return self._source, self._target
+
     def sample(self, rng: Generator, size: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         if self._cumulative is None:
             pair = rng.integers(len(self._source), size=size)

@@ -61,6 +61,7 @@ class Capacity:
 
     value: float = 1.0
     exponent: int | None = None
+    flexible: bool = False  # there are no channels, and `value` is only the highest rate
 
     def __post_init__(self) -> None:
         if not 1e-9 <= self.value <= 1e15:
@@ -88,6 +89,8 @@ class Capacity:
     def factor(self, unit: str) -> Fraction:
         """Return what to multiply a bandwidth in `unit` by, to have it in the capacity's unit."""
         if unit == "%":
+            if self.flexible:
+                raise InputError("--grid flex has no channel to take a percentage of. Give Gb/s")
             return Fraction(repr(self.value)) / 100
         exponent = _exponent_of(unit)
         if self.exponent is None:
@@ -110,6 +113,11 @@ class Capacity:
         """Raise `InputError` unless one channel can carry `bandwidth`."""
         if math.isnan(bandwidth) or bandwidth <= 0:
             raise InputError(f"a bandwidth must be above zero, not {bandwidth:g}")
+        if bandwidth > self.value and self.flexible:
+            raise InputError(
+                f"a rate of {show_number(bandwidth)} Gb/s can never fit: the limit with "
+                f"--grid flex is {self.value:,.0f}"
+            )
         if bandwidth > self.value:
             raise InputError(
                 f"bandwidth {show_number(bandwidth)} is above the capacity of a channel, "

@@ -81,10 +81,11 @@ def parse_spec(role: str, text: str, capacity: Capacity | None = None) -> Any:
         seconds = [parse_number(second) if sign else 1.0 for _, sign, second in items]
         return _build(model, {fields[0]: firsts, fields[1]: seconds})
     values = {key: reader(key)(item) for key, item in _by_field(model, arguments).items()}
-    if capacity and "high" in fields:
-        values.setdefault("high", capacity.value)
-    if capacity and model is distributions.Fixed:
-        values.setdefault("value", capacity.value)
+    top = "value" if model is distributions.Fixed else "high"
+    if capacity and top in fields and top not in values:
+        if capacity.flexible:
+            raise InputError(f"with --grid flex, give the rates in Gb/s: {_usage(model)}")
+        values[top] = capacity.value
     return _build(model, values)
 
 

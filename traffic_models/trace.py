@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from traffic_models.clock import FOREVER, Clock
 from traffic_models.scale import Scale
 from traffic_models.traffic import Block, Traffic, class_edges
@@ -18,6 +21,7 @@ class Trace(Traffic):
         classes: Sequence[str] = (),
         time_unit: str | None = None,
         start: str | None = None,
+        flexible: bool = False,
     ) -> None:
         if (requests.tick[1:] < requests.tick[:-1]).any():
             order = requests.tick.argsort(kind="stable")
@@ -29,7 +33,10 @@ class Trace(Traffic):
         self.time_unit = time_unit
         self.start = start  # the date and time of tick 0, when the file gave dates
         self.permanent = bool(requests.hold.min() == FOREVER)
-        self.class_edges = class_edges(scale, requests.need)
+        self.class_edges = class_edges(scale, requests.need, flexible * int(requests.need.max()))
+
+    def demands(self) -> NDArray[np.int32]:
+        return np.stack([self.requests.source, self.requests.target, self.requests.need])
 
     def blocks(self, seed: int, replication: int) -> Iterator[Block]:
         yield self.requests

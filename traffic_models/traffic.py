@@ -58,13 +58,17 @@ class Traffic(ABC):
     def blocks(self, seed: int, replication: int) -> Iterator[Block]:
         """Yield the requests, in blocks that are never empty."""
 
+    @abstractmethod
+    def demands(self) -> NDArray[np.int32]:
+        """Return rows of source, target and need, among which is the largest need of each pair."""
 
-def class_edges(scale: Scale, needs: ArrayLike) -> NDArray[np.int32]:
-    """Return a bandwidth class for each of a few distinct `needs`, else four equal ones."""
+
+def class_edges(scale: Scale, needs: ArrayLike, top: int | None = None) -> NDArray[np.int32]:
+    """Return a bandwidth class for each of a few distinct `needs`, else four up to `top`."""
     needs = np.asarray(needs)
     distinct = np.unique(needs[:1000])  # often enough to tell that there are many
     if len(distinct) <= MOST_BANDWIDTH_CLASSES:
         distinct = np.unique(needs)
     if not 0 < len(distinct) <= MOST_BANDWIDTH_CLASSES:
-        distinct = np.arange(1, 5) * (scale.units // 4)
+        distinct = -(-np.arange(1, 5) * (top or scale.units) // 4)
     return np.union1d(distinct, [scale.units]).astype(np.int32)

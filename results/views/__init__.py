@@ -1,7 +1,7 @@
 """A result in words and small tables, for the terminal, the notebook and the report alike.
 
 - `view`: the shape of a view, and how numbers are written
-- `blocking`: tables that several kinds share
+- `blocking`, `notes`: tables that several kinds share
 - `runs`, `comparisons`, `sweeps`, `plans`, `designs`, `colorings`: one builder for each kind
 """
 

@@ -22,6 +22,9 @@ def blocking_listings(summary: Summary) -> list[Listing]:
     if len(bands) > 1:
         named = [(band_name(band, unit), band) for band in bands]
         listings.append(_listing("bandwidth", named, "bandwidths.csv"))
+    formats = [(name, own) for name, own in summary.get("formats", {}).items() if own["requests"]]
+    if len(formats) > 1:
+        listings.append(_listing("format", formats, "formats.csv"))
     return listings
 
 

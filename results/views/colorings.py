@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table
-from results.views.runs import guarantee_note
+from results.views.notes import guarantee_note
 from results.views.view import (
     Listing,
     Summary,

@@ -3,7 +3,17 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table, records
-from results.views.view import Listing, Summary, View, exact, figure, plural, setting_of, span
+from results.views.view import (
+    Listing,
+    Summary,
+    View,
+    exact,
+    figure,
+    noun_of,
+    plural,
+    setting_of,
+    span,
+)
 
 # What policies are judged by: its key among the differences, its name, and its column.
 _BLOCKING = ("blocking", "blocking", "blocking_mean")
@@ -13,20 +23,32 @@ _MEAN = ("channels_used", "mean channels", "channels_used_mean")
 
 def comparison_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     runs, baseline = summary["policies"], summary["baseline"]
-    unlimited = _FINAL if summary["traffic"]["permanent"] else _MEAN
+    permanent = summary["traffic"]["permanent"]
+    unlimited = _FINAL if permanent else _MEAN
     metric, what, column = _BLOCKING if summary["line"]["channels"] else unlimited
     rows = records(tables["compare"])
     cells = [_cells(summary, row, metric) for row in rows]
     listing = Listing("Policies", list(cells[0]), [list(row.values()) for row in cells])
 
     notes = [f"Differences are in {what}, against {baseline}, paired on the same requests."]
+    if yardstick := summary.get("yardstick"):
+        pooled = yardstick["pooled"]["final" if metric == "final_channels" else "mean"]
+        amount = (
+            f"blocking {figure(pooled)}" if what == "blocking" else f"{_count(pooled)} channels"
+        )
+        notes.append(
+            f"The yardstick, pooled, has {amount}: it admits whatever the lower bound allows, and "
+            f"assigns nothing. The gap is that from {baseline} to it."
+        )
     if summary["optimum"]:
         notes.append(_optimum_note(summary["optimum"]))
     guarantees = [f"{name} {run['guarantee']}" for name, run in runs.items() if run["guarantee"]]
     if guarantees:
-        notes.append(f"Worst cases, as nothing departs: {'; '.join(guarantees)}.")
+        notes.append(f"Worst cases{', as nothing departs' * permanent}: {'; '.join(guarantees)}.")
 
-    answer = _answer({row["policy"]: row[column] for row in rows}, baseline, what)
+    scores = {row["policy"]: row[column] for row in rows}
+    rivals = {n: score for n, score in scores.items() if runs[n]["scenario"]["policy"] != "pooled"}
+    answer = _answer(rivals or scores, baseline, what)
     requests = plural(runs[baseline]["requests"], "request")
     setting = f"{setting_of(summary)} {requests} for each policy."
     return View("Comparison of policies", answer, setting, [listing], notes)
@@ -37,7 +59,9 @@ def _answer(scores: dict[str, float], baseline: str, what: str) -> str:
     best = [name for name, score in scores.items() if score == lowest]
     write = _count if what == "channels" else figure
     verb, least = "has" if len(best) == 1 else "have", "lowest" if what == "blocking" else "fewest"
-    against = "" if baseline in best else f", against {write(scores[baseline])} for {baseline}"
+    against = ""
+    if baseline in scores and baseline not in best:
+        against = f", against {write(scores[baseline])} for {baseline}"
     names = ", ".join([*best[:-2], " and ".join(best[-2:])])
     return f"{names} {verb} the {least} {what}: {write(lowest)}{against}."
 
@@ -47,9 +71,9 @@ def _cells(summary: Summary, row: Summary, metric: str) -> dict[str, str]:
     name = row["policy"]
     cells = {"policy": name}
     if summary["traffic"]["permanent"]:
-        cells["channels"] = _count(row["channels_used_final"])
+        cells[f"{noun_of(summary)}s"] = _count(row["channels_used_final"])
     else:
-        cells["mean channels"] = figure(row["channels_used_mean"])
+        cells[f"mean {noun_of(summary)}s"] = figure(row["channels_used_mean"])
         cells["peak"] = figure(row["channels_used_peak"])
     cells["ratio to bound"] = f"{row['ratio_to_lower_bound']:.3f}"
     if summary["optimum"]:
@@ -57,6 +81,11 @@ def _cells(summary: Summary, row: Summary, metric: str) -> dict[str, str]:
         cells["ratio to optimum"] = " to ".join(dict.fromkeys(ends))
     if summary["line"]["channels"]:
         cells["blocking"] = figure(row["blocking_mean"])
+    if "moves_per_request" in row:
+        cells["moves"] = figure(row["moves_per_request"], 2)
+    if yardstick := summary.get("yardstick"):
+        closed = yardstick["gap_closed"][name]
+        cells["gap closed"] = "-" if closed is None else f"{closed:.0%}"
     if name == summary["baseline"]:
         return cells | {"difference": "-", "95% interval": "-"}
     found = summary["differences"][name][metric]

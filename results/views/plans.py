@@ -4,13 +4,16 @@ from collections.abc import Mapping
 
 from results.csv_tables import Table, records
 from results.views.blocking import band_name, blocking_listings
+from results.views.notes import policy_notes
 from results.views.view import (
     Listing,
     Summary,
     View,
     exact,
     figure,
+    noun_of,
     plural,
+    policy_of,
     setting_of,
     span,
     worst_pair_note,
@@ -26,6 +29,10 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         cells = [[figure(spread[key]) for key in ("median", "p95", "p99", "replications")]]
         header = ["median", "95th percentile", "99th percentile", "replications"]
         listings.append(Listing("Channels that carry every connection", header, cells, 0))
+    if summary.get("placement"):
+        listings.append(_placement(summary))
+    if summary.get("yardstick"):
+        listings.append(_yardstick(summary))
     if options["target_blocking"] is not None:
         listings += blocking_listings(summary)
     rows = [
@@ -40,7 +47,15 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         ]
         for row in records(tables["candidates"])
     ]
-    header = ["year", "channels", "load (E)", "blocking", "95% interval", "requests", "target"]
+    header = [
+        "year",
+        f"{noun_of(summary)}s",
+        "load (E)",
+        "blocking",
+        "95% interval",
+        "requests",
+        "target",
+    ]
     if options["target_blocking"] is not None:
         skip = 0 if summary["years"] else 1
         rows = [row[skip:] for row in rows]
@@ -51,7 +66,7 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         )
     setting = setting_of(summary, channels=bool(summary["installed"]), load=not finds_load)
     effort = plural(summary["simulated_requests"], "request")
-    setting += f" Policy {summary['scenario']['policy']}; {effort} simulated."
+    setting += f" Policy {policy_of(summary['scenario'])}; {effort} simulated."
     answer = _load_answer(summary) if finds_load else _channel_answer(summary)
     return View("Capacity plan", answer, setting, listings, _notes(summary))
 
@@ -70,7 +85,7 @@ def held_to_target(summary: Summary) -> str:
 def _goal(summary: Summary) -> str:
     options = summary["options"]
     if options["target_blocking"] is None:
-        traced = summary["distribution"]["replications"] == 1
+        traced = summary["scenario"]["replications"] == 1
         return "to carry every connection" + " in 99% of the replications" * (not traced)
     return f"to keep {held_to_target(summary)} at or below {exact(options['target_blocking'])}"
 
@@ -80,11 +95,16 @@ def _equipment(year: Summary, summary: Summary) -> str:
         year["fibers"]
         and f" ({plural(year['fibers'], 'fiber')} of {summary['options']['wavelengths']})"
     )
-    return plural(year["channels"], "channel") + (fibers or "")
+    if year.get("slots") and year["slots"] < year["channels"]:
+        fibers = f" ({summary['scenario']['fibers']} fibers of {year['slots']:,})"
+    return plural(year["channels"], noun_of(summary)) + (fibers or "")
 
 
 def _channel_answer(summary: Summary) -> str:
     answer = f"The line needs {_equipment(summary, summary)} {_goal(summary)}"
+    if summary.get("placement"):
+        where = summary["switches"]
+        answer += f", with {'switches' if len(where) > 1 else 'a switch'} at {', '.join(where)}"
     installed, runs_out = summary["installed"], summary["runs_out_in_year"]
     if summary["years"]:
         last, growth = summary["years"][-1], f"{100 * summary['options']['growth']:g}%"
@@ -101,7 +121,7 @@ def _channel_answer(summary: Summary) -> str:
 
 
 def _load_answer(summary: Summary) -> str:
-    channels = plural(summary["channels"], "channel")
+    channels = plural(summary["channels"], noun_of(summary))
     goal = _goal(summary).replace("to keep", "and still keep")
     return f"With {channels}, the load can reach {exact(summary['load'])} Erlangs {goal}."
 
@@ -119,15 +139,46 @@ def _around_answer(summary: Summary) -> Listing:
         for name, at in (("answer", summary), (other, summary["next"]))
         if at
     ]
-    return Listing("At the answer", ["", "channels", "load (E)", "blocking", "95% interval"], rows)
+    header = ["", f"{noun_of(summary)}s", "load (E)", "blocking", "95% interval"]
+    return Listing("At the answer", header, rows)
+
+
+def _placement(summary: Summary) -> Listing:
+    rows = [
+        [
+            ", ".join(step["switches"]) or "none",
+            *(figure(step[key]) for key in ("channels", "saved")),
+            figure(step["blocking"]["mean"]),
+        ]
+        for step in summary["placement"]
+    ]
+    header = ["switches at", f"{noun_of(summary)}s", "saved", "blocking"]
+    return Listing("What each further switch saves", header, rows)
+
+
+def _yardstick(summary: Summary) -> Listing:
+    """The gap is from plain first-fit to pooled, which no limit of wavelengths hinders."""
+    key, found = summary["options"]["find"], summary["yardstick"]
+    gap, rows = found["gap_closed"] is not None, []
+    for name, own, closed in (
+        ("plain first-fit", found["first-fit"], 0.0),
+        ("this plan", summary, found["gap_closed"]),
+        ("pooled", found["pooled"], 1.0),
+    ):
+        about = "about " * (own is not summary and (key == "load" or not own["separated"]))
+        rows.append([name, about + figure(own[key], 4), f"{closed:.0%}" if gap else "-"])
+    unit = "load (E)" if key == "load" else f"{noun_of(summary)}s"
+    is_plain = not found["first-fit"]["simulated_requests"]
+    return Listing("Against the yardstick", ["", unit, "gap closed"], rows[is_plain:])
 
 
 def _years(summary: Summary) -> Listing:
     permanent, fibers = summary["traffic"]["permanent"], summary["fibers"] is not None
-    header = ["year", "connections" if permanent else "load (E)", "channels", *["fibers"] * fibers]
+    header = ["year", "connections" if permanent else "load (E)", f"{noun_of(summary)}s"]
+    header += ["fibers"] * fibers
     header += (
         ["median", "95th pct", "99th pct"]
-        if permanent
+        if summary["distribution"]
         else ["blocking", "95% interval", "at one fewer"]
     )
     rows = []
@@ -138,7 +189,7 @@ def _years(summary: Summary) -> Listing:
             figure(year["channels"]),
         ]
         row += [figure(year["fibers"])] * fibers
-        if permanent:
+        if summary["distribution"]:
             row += [figure(year["distribution"][key]) for key in ("median", "p95", "p99")]
         else:
             fewer = year["next"] and span(year["next"]["blocking"])
@@ -166,4 +217,8 @@ def _notes(summary: Summary) -> list[str]:
         )
     if busiest := summary["busiest_period"]:
         notes.append(f"In the busiest period, blocking is {figure(busiest['blocking'])}.")
-    return notes
+    if summary["scenario"].get("moves") and summary["moves_per_request"]:
+        notes.append(f"That takes {figure(summary['moves_per_request'])} moves a request.")
+    if not all(step["every_set"] for step in summary.get("placement", [])):
+        notes.append("There were too many sets of nodes to try all, so a better one may exist.")
+    return notes + policy_notes(summary)

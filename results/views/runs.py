@@ -4,14 +4,18 @@ from collections.abc import Mapping
 
 from results.csv_tables import Table, records
 from results.views.blocking import blocking_listings
+from results.views.notes import guarantee_note, policy_notes
 from results.views.view import (
     Listing,
     Summary,
     View,
     exact,
     figure,
+    load_unit,
+    noun_of,
     percent,
     plural,
+    policy_of,
     setting_of,
     span,
     with_span,
@@ -37,10 +41,10 @@ def run_view(summary: Summary, tables: Mapping[str, Table]) -> View:
 
 
 def _answer(summary: Summary, limited: bool) -> str:
-    policy = summary["scenario"]["policy"]
+    policy = policy_of(summary["scenario"])
     used, bound = summary["channels_used"], summary["lower_bound"]
     if limited:
-        installed = plural(summary["line"]["channels"], "channel")
+        installed = plural(summary["line"]["channels"], noun_of(summary))
         if not summary["blocked"]:
             high = summary["blocking"]["high"]
             ceiling = (
@@ -84,9 +88,9 @@ def _is_random(summary: Summary) -> bool:
 
 def _metrics(summary: Summary, limited: bool) -> Listing:
     names = {
-        "channels_used": "channels used",
+        "channels_used": f"{noun_of(summary)}s used",
         "lower_bound": "lower bound",
-        "utilization": "utilization",
+        "utilization": "spectrum use" if noun_of(summary) == "slot" else "utilization",
     }
     if limited:
         names = {"blocking": "blocking", "bandwidth_blocking": "bandwidth blocking"} | names
@@ -104,7 +108,7 @@ def _links(summary: Summary, links: Table) -> Listing:
         "from",
         "to",
         *["km"] * measured,
-        f"mean load ({summary['units']['bandwidth']})",
+        f"mean load ({load_unit(summary)})",
         "utilization",
     ]
     rows = [
@@ -150,6 +154,16 @@ def _notes(summary: Summary, limited: bool) -> list[str]:
     notes = []
     if limited and summary["blocked"] and len(summary["line"]["nodes"]) > 2:
         notes.append(worst_pair_note(summary["worst_pair"]))
+    if summary.get("fragmentation") is not None and summary["blocked"]:
+        notes.append(
+            f"Fragmentation caused {percent(summary['fragmentation'])} of the blocks: every link "
+            "had enough free slots, but not the same adjacent ones."
+        )
+    if summary["scenario"].get("moves") and summary["requests"]:
+        each = figure(summary["moves"] / summary["requests"]) if summary["moves"] else "0"
+        notes.append(f"There were {plural(summary['moves'], 'move')}, or {each} a request.")
+    if summary["line"].get("switches") and summary["scenario"]["policy"] != "pooled":
+        notes.append(f"The {noun_of(summary)}s used are those of the fullest section.")
     if not limited and _is_random(summary):
         notes.append("The peak only grows with the length of the run, so it is not what to buy.")
     if busiest := summary["busiest_period"]:
@@ -158,27 +172,9 @@ def _notes(summary: Summary, limited: bool) -> list[str]:
             f"The busiest period is from {figure(busiest['start'], 4)} to "
             f"{figure(busiest['end'], 4)}: "
             f"{plural(busiest['requests'], 'request')}{blocking}, and up to "
-            f"{plural(busiest['channels_used_peak'], 'channel')}. The rate varies, so the "
+            f"{plural(busiest['channels_used_peak'], noun_of(summary))}. The rate varies, so the "
             "means are of the whole run and describe no steady state."
         )
     if summary["guarantee"]:
         notes.append(guarantee_note(summary["guarantee"]))
-    if not limited and summary["scenario"]["policy"] in (
-        "adamy-erlebach",
-        "kierstead-trotter",
-        "narayanaswamy",
-    ):
-        notes.append(
-            "This policy is built for the worst case. On ordinary traffic, others such as "
-            "least-loss and guarded usually need far fewer channels: see wdmline compare."
-        )
-    return notes
-
-
-def guarantee_note(guarantee: str) -> str:
-    meaning = (
-        "w is the most that overlap at one place"
-        if "w" in guarantee
-        else "OPT is the offline optimum"
-    )
-    return f"As nothing departs, this policy never takes more than {guarantee}, where {meaning}."
+    return notes + policy_notes(summary)

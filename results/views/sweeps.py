@@ -9,6 +9,7 @@ from results.views.view import (
     View,
     exact,
     figure,
+    noun_of,
     percent,
     plural,
     setting_of,
@@ -32,7 +33,7 @@ def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     header = [
         *keys,
         *["blocking", "95% interval"] * limited,
-        "mean channels",
+        f"mean {noun_of(points[0])}s",
         "peak",
         "utilization",
     ]

@@ -1,6 +1,7 @@
 """The shape of a view, and how numbers are written."""
 
 import math
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -113,19 +114,47 @@ def line_words(line: Summary) -> list[str]:
     )
 
 
+def noun_of(summary: Summary) -> str:
+    """Return what the summary's `channels` are."""
+    return "slot" if summary["scenario"].get("grid") == "flex" else "channel"
+
+
+def load_unit(summary: Summary) -> str:
+    return "slots" if noun_of(summary) == "slot" else str(summary["units"]["bandwidth"])
+
+
+def policy_of(scenario: Summary) -> str:
+    """Return the policy's name, with no folder if it comes from a file."""
+    return re.sub(r".*[/\\]", "", str(scenario["policy"]))
+
+
+def _changes(summary: Summary) -> list[str]:
+    scenario, switches, words = summary["scenario"], summary["line"].get("switches"), []
+    if switches:
+        kind = "fiber " * (scenario["switching"] == "fiber")
+        if len(switches) == 1:
+            words.append(f"a {kind}switch at {switches[0]}")
+        elif len(switches) == len(summary["line"]["nodes"]) - 2:
+            words.append(f"{kind}switches at all nodes")
+        else:
+            where = " and ".join(switches) if len(switches) < 4 else f"{len(switches)} nodes"
+            words.append(f"{kind}switches at {where}")
+    if scenario.get("moves"):
+        words.append(f"up to {plural(scenario['moves'], 'move')} a request")
+    return words
+
+
 def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) -> str:
     """Describe the line and its traffic in a sentence or two."""
     line, scenario, traffic = summary["line"], summary["scenario"], summary["traffic"]
     parts = line_words(line)
     if channels:
-        installed = (
-            plural(line["channels"], "channel") if line["channels"] else "unlimited channels"
-        )
-        fibers = scenario["fibers"]
-        parts.append(
-            installed + (f" ({fibers} fibers x {scenario['channels']})" if fibers > 1 else "")
-        )
-    if (unit := summary["units"]["bandwidth"]) != "channels":
+        count, fibers = line["channels"], scenario["fibers"]
+        installed = plural(count, noun_of(summary)) if count else "unlimited channels"
+        parts.append(installed + (f" ({fibers} fibers x {count // fibers})" if fibers > 1 else ""))
+    if noun_of(summary) == "slot":
+        parts.append(f"a flexible grid of {exact(scenario['slot_width'])} GHz")
+    elif (unit := summary["units"]["bandwidth"]) != "channels":
         parts.append(f"{exact(scenario['capacity']).split()[0]} {unit} a channel")
     if scenario["trace"]:
         parts.append("traffic from a trace")
@@ -138,4 +167,4 @@ def setting_of(summary: Summary, *, channels: bool = True, load: bool = True) ->
         )
     if scenario.get("services"):
         parts.append("beside a list of services")
-    return ", ".join(parts) + "."
+    return ", ".join(parts + _changes(summary)) + "."

@@ -5,4 +5,7 @@
 - `standing`: circuits that are there from the start
 - `groups`: finding room in a group of channels, and opening a free one
 - `levels`: Kierstead and Trotter's levels, each of which is a group
+- `masks`: channels as bits, for traffic in which no two connections share one
+- `spectrum`: the slots of the flexible grid
+- `sections`: a state for each section of a line with switches
 """

@@ -54,8 +54,8 @@ def or_open(state: State, channel: int, may_open: bool) -> int:
 
 
 @inlined
-def route_number(state: State, first: int, last: int) -> int:
-    return first * len(state.room) + last - 1
+def route_number(first: int, last: int) -> int:
+    return last * (last - 1) // 2 + first
 
 
 @inlined
@@ -65,12 +65,7 @@ def lowest_in_pool(state: State, first: int, last: int, need: int, or_free: bool
     With `or_free`, a channel that has emptied counts as one of the POOL.
     """
     counts = state.counts[0]
-    start = 0
-    if counts["hinted"] and counts["used"] == counts["top"]:
-        # Only a chunk whose channels are all open can gain no new member.
-        chunks = counts["top"] // CHUNK
-        start = _first_chunk_with_room(state, chunks, first, last, need) * CHUNK
-    for base in range(start, counts["top"], WIDE):
+    for base in range(past_full(state, 0, first, last, need), counts["top"], WIDE):
         fits = fitting(state, base, first, last, need)
         if or_free:
             fits |= lanes.equal(lanes.load_wide(state.group, base), FREE)
@@ -81,22 +76,35 @@ def lowest_in_pool(state: State, first: int, last: int, need: int, or_free: bool
 
 
 @inlined
-def _first_chunk_with_room(state: State, chunks: int, first: int, last: int, need: int) -> int:
-    """Return it, or `chunks` if there is none. Each hint that proves too high is corrected."""
-    route = route_number(state, first, last)
-    for start in range(0, chunks, LANES):
-        hopeful = lanes.at_least(lanes.load(state.room_hint, (route, start)), need)
-        while hopeful:
-            chunk: int = start + lanes.first_bit(hopeful)
-            if chunk >= chunks:
+def past_full(state: State, base: int, first: int, last: int, need: int) -> int:
+    """Return `base`, or a later one if the hints show that the POOL has no room before that."""
+    counts = state.counts[0]
+    if not counts["hinted"] or counts["used"] != counts["top"] or base % CHUNK:
+        return base
+    # Only a chunk whose channels are all open can gain no new member.
+    chunk, chunks, route = base // CHUNK, counts["top"] // CHUNK, route_number(first, last)
+    while chunk < chunks:
+        hints = lanes.load(state.room_hint, (route, chunk & -LANES))
+        hopeful = lanes.at_least(hints, need) >> chunk % LANES
+        if not hopeful:
+            chunk = (chunk & -LANES) + LANES
+            continue
+        chunk += lanes.first_bit(hopeful)
+        if chunk < chunks:  # a hint that proves too high is corrected
+            state.room_hint[route, chunk] = _most_room(state, chunk, first, last)
+            if state.room_hint[route, chunk] >= need:
                 break
-            most = 0
-            for base in range(chunk * CHUNK, (chunk + 1) * CHUNK, WIDE):
-                # Groups above the POOL's 0 turn to 0 here, and the POOL to 1.
-                member = lanes.maximum(lanes.load_wide(state.group, base) * -1 + 1, 0)
-                most = max(most, lanes.largest(bottlenecks(state, base, first, last) * member))
-            state.room_hint[route, chunk] = most
-            if most >= need:
-                return chunk
-            hopeful &= hopeful - 1
-    return chunks
+            chunk += 1
+    start: int = min(chunk, chunks) * CHUNK
+    return start
+
+
+@inlined
+def _most_room(state: State, chunk: int, first: int, last: int) -> int:
+    most = 0
+    for base in range(chunk * CHUNK, (chunk + 1) * CHUNK, WIDE):
+        short_loop()
+        # Groups above the POOL's 0 turn to 0 here, and the POOL to 1.
+        member = lanes.maximum(lanes.load_wide(state.group, base) * -1 + 1, 0)
+        most = max(most, lanes.largest(bottlenecks(state, base, first, last) * member))
+    return most

@@ -1,7 +1,7 @@
 """Kierstead and Trotter's levels. Each level is a first-fit group of any size."""
 
 from simulator.channels.groups import lowest_free, route_number
-from simulator.channels.state import FIRST_LEVEL, LADDERS, MORE_LEVELS, NONE, THIN, State
+from simulator.channels.state import BARRED, FIRST_LEVEL, LADDERS, MORE_LEVELS, NONE, THIN, State
 from simulator.compiled import lanes
 from simulator.compiled.intrinsics import natural, short_loop
 from simulator.compiled.kernels import inlined
@@ -14,6 +14,14 @@ def by_level(state: State, ladder: int, first: int, last: int, need: int) -> tup
     level = _lowest_level(state, ladder, first, last, need)
     if level == NONE:
         return MORE_LEVELS, NONE
+    return in_level(state, ladder, level, first, last, need)
+
+
+@inlined
+def in_level(
+    state: State, ladder: int, level: int, first: int, last: int, need: int
+) -> tuple[int, int]:
+    """Return the level's lowest channel with room, or else the lowest free one, and its group."""
     group = FIRST_LEVEL + LADDERS * level + ladder
     channel = state.levels.head[group]
     while channel != NONE:
@@ -21,7 +29,7 @@ def by_level(state: State, ladder: int, first: int, last: int, need: int) -> tup
         for link in range(first + 1, last):
             short_loop()
             least = min(least, state.room[natural(link), channel])
-        if least >= need:
+        if least >= need and state.group[channel] != BARRED:
             return int(channel), group
         channel = state.levels.following[channel]
     return lowest_free(state), group
@@ -34,7 +42,7 @@ def _lowest_level(state: State, ladder: int, first: int, last: int, need: int) -
     weight, step = (need, counts["units"] // 4) if ladder == THIN else (1, 1)
     rows = ladder * len(state.room)
     hinted = counts["hinted"] and ladder != THIN
-    route = route_number(state, first, last)
+    route = route_number(first, last)
     start = state.levels.hint[ladder, route] if hinted else 0
     for link in range(first, last):
         short_loop()

@@ -1,5 +1,7 @@
 """Placing and releasing a connection, and the lower bound that follows."""
 
+from typing import Any
+
 from simulator.channels.levels import delist, enlist, weigh
 from simulator.channels.state import FIRST_LEVEL, FREE, State
 from simulator.compiled import lanes
@@ -22,8 +24,7 @@ def place(state: State, channel: int, group: int, first: int, last: int, need: i
             counts["used_by_levels"] += 1
             enlist(state, group, channel)
     _shift(state, channel, first, last, need, 1)
-    # One connection moves the bound by one at most, which spares a maximum and a division.
-    counts["lower_bound"] += _shift_load(state, first, last, need, 1, counts["lower_bound"])
+    add_load(state, first, last, need)
     counts["highest_bound"] = max(counts["highest_bound"], counts["lower_bound"])
     counts["placed"] += 1
 
@@ -34,8 +35,7 @@ def release(state: State, channel: int, first: int, last: int, need: int) -> Non
     counts = state.counts[0]
     counts["hinted"] = 0
     _shift(state, channel, first, last, need, -1)
-    lower = counts["lower_bound"] - 1
-    counts["lower_bound"] = lower + _shift_load(state, first, last, need, -1, lower)
+    drop_load(state, first, last, need)
     if state.carried[channel] == 0:
         if state.group[channel] >= FIRST_LEVEL:
             counts["used_by_levels"] -= 1
@@ -43,6 +43,30 @@ def release(state: State, channel: int, first: int, last: int, need: int) -> Non
         state.group[channel] = FREE
         counts["used"] -= 1
         counts["lowest_free"] = min(counts["lowest_free"], channel)
+
+
+@inlined
+def add_load(state: Any, first: int, last: int, need: int) -> None:
+    """Count a connection on its links. `state` needs only the counts, `load` and `large`."""
+    counts = state.counts[0]
+    counts["carried"] += need * (last - first)
+    # One connection moves the bound by one at most, which spares a maximum and a division.
+    counts["lower_bound"] += _shift_load(state, first, last, need, 1, counts["lower_bound"])
+
+
+@inlined
+def drop_load(state: Any, first: int, last: int, need: int) -> None:
+    counts = state.counts[0]
+    counts["carried"] -= need * (last - first)
+    lower = counts["lower_bound"] - 1
+    counts["lower_bound"] = lower + _shift_load(state, first, last, need, -1, lower)
+
+
+@inlined
+def take_room(state: State, channel: int, first: int, last: int, need: int) -> None:
+    for link in range(first, last):
+        short_loop()
+        state.room[natural(link), channel] -= need
 
 
 @inlined
@@ -59,11 +83,8 @@ def bound_with(state: State, first: int, last: int, need: int) -> int:
 def _shift(state: State, channel: int, first: int, last: int, need: int, sign: int) -> None:
     """Put a connection's bandwidth on its channel (`sign` 1), or take it off (-1)."""
     change = sign * need
-    for link in range(first, last):
-        short_loop()
-        state.room[natural(link), channel] -= change
+    take_room(state, channel, first, last, change)
     state.carried[channel] += change * (last - first)
-    state.counts[0]["carried"] += change * (last - first)
     if state.group[channel] >= FIRST_LEVEL:
         weigh(state, state.group[channel], first, last, need, sign)
 

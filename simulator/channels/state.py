@@ -16,8 +16,10 @@ from topologies import limits
 # What a policy returns in place of a channel.
 NONE = -1
 MORE_LEVELS = -2  # the level arrays are too narrow: grow them and ask again
+MORE_CHANNELS = -3  # likewise
 
 # Groups. A level's group is FIRST_LEVEL + LADDERS x level + ladder.
+BARRED = -2  # for the moment of one choice, no policy may take it
 FREE = -1
 POOL = 0  # the one group of a greedy policy, and Adamy and Erlebach's small class
 FIRST_LEVEL = 1
@@ -27,7 +29,7 @@ LARGE, MEDIUM, THIN = 0, 1, 2
 LADDERS = 3
 
 CHUNK = 2 * WIDE  # the channels that one entry of `room_hint` speaks for
-_MOST_HINTED_LINKS = 64  # hints take memory for every route
+_MOST_HINTED_LINKS = 200  # hints take memory for every route
 
 _COUNTS = np.dtype(
     [
@@ -40,6 +42,7 @@ _COUNTS = np.dtype(
             "lowest_free",  # every channel below it is in use
             "used",
             "used_by_levels",
+            "barred",  # empty channels that are BARRED
             "carried",  # bandwidth x links, over all connections
             "lower_bound",
             "highest_bound",  # over the whole history, warm-up included
@@ -101,15 +104,21 @@ def widened(array: NDArray[Any], width: int, fill: int = 0) -> NDArray[Any]:
     return wider
 
 
+def new_counts(units: int, limit: int | None) -> NDArray[Any]:
+    counts = np.zeros(1, _COUNTS)
+    counts[0]["units"] = units
+    counts[0]["limit"], counts[0]["limited"] = limit or 2**62, limit is not None
+    return counts
+
+
 def new_state(links: int, units: int, ladders: int, *, limit: int | None, permanent: bool) -> State:
     """Return an empty line. `permanent` promises that releases are rare, and turns on the hints."""
     hinted = permanent and links <= _MOST_HINTED_LINKS
-    counts = np.zeros(1, _COUNTS)
-    counts[0]["units"], counts[0]["hinted"] = units, hinted
-    counts[0]["limit"], counts[0]["limited"] = limit or 2**62, limit is not None
+    counts = new_counts(units, limit)
+    counts[0]["hinted"] = hinted
     weight_type = np.dtype(np.int64 if ladders > THIN else np.int32)
     require_memory(links * (WIDE * 4 + ladders * LANES * weight_type.itemsize))
-    routes = links * links if hinted else 0
+    routes = links * (links + 1) // 2 if hinted else 0
     return State(
         counts=counts,
         room=aligned((links, WIDE), np.int32, units),
@@ -151,6 +160,13 @@ def with_more_channels(state: State) -> State:
         levels=state.levels._replace(following=widened(state.levels.following, width, NONE)),
         room_hint=widened(state.room_hint, padded(width // CHUNK + 1), units),
     )
+
+
+def reaching_past(state: State, channels: int) -> State:
+    """Return the state with arrays for more than so many channels."""
+    while len(state.group) <= channels:
+        state = with_more_channels(state)
+    return state
 
 
 def with_more_levels(state: State) -> State:

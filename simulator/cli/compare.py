@@ -23,7 +23,8 @@ def compare(
 
     values, own = settled("compare", file, given, policies=policies, time_limit=time_limit)
     scenario = Scenario(**values)
-    usual = list(dict.fromkeys([scenario.policy, *comparison.DEFAULT_POLICIES]))
+    own_policy = scenario.setup.custom_policy or scenario.setup.policy.name
+    usual = comparison.workable(scenario, [own_policy, *comparison.DEFAULT_POLICIES])
     chosen = comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
     names = list(chosen)
     if "policy" in given and scenario.policy not in (s.policy for s in chosen.values()):

@@ -40,6 +40,9 @@ def plan(
     budget: Annotated[
         str | None, option("--budget", "N", "Most requests to simulate per search.")
     ] = None,
+    place_switches: Annotated[
+        str | None, option("--place-switches", "K", "Find the K nodes where switches save most.")
+    ] = None,
 ) -> None:
     """Find the channels for a load, or the load for some channels."""
     from simulator.scenario.scenario import Scenario
@@ -59,6 +62,7 @@ def plan(
         years=years,
         wavelengths=wavelengths,
         budget=budget,
+        place_switches=place_switches,
     )
     if worst_pair or target_on:  # either displaces both stored ones
         own |= {"worst_pair": worst_pair, "target_on": target_on}

@@ -8,8 +8,13 @@ from numpy.typing import NDArray
 
 from simulator.channels.state import THIN, State, padded, require_memory
 from simulator.coloring.intervals import why_empty
-from simulator.coloring.online import empty_state, grown, painter_for, require_short_enough
-from simulator.policies.table import find_policy
+from simulator.coloring.online import (
+    coloring_policy,
+    empty_state,
+    grown,
+    painter_for,
+    require_short_enough,
+)
 from topologies import limits
 from topologies.errors import InputError
 from traffic_models.quantities import Capacity
@@ -31,7 +36,9 @@ class OnlineColoring:
         closed: bool = False,
         seed: int = 1,
     ) -> None:
-        self._policy, self._closed = find_policy(policy), closed
+        self._policy, self._closed = coloring_policy(policy), closed
+        if self._policy.bisects:
+            raise InputError(f"{self._policy.name} must know the whole line first. Use color()")
         self._capacity = Capacity.parse(capacity)
         self._scale = Scale.fitting(self._capacity.value)
         self._exact: set[float] | None = set()  # the bandwidths so far, while all lie on the scale

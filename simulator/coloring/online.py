@@ -28,15 +28,18 @@ from simulator.coloring.window import (
 )
 from simulator.compiled.kernels import Kernel
 from simulator.compiled.pace import Pace
-from simulator.policies.table import Policy
+from simulator.policies.table import Policy, find_policy
 from topologies import limits
+from topologies.errors import InputError
 from traffic_models.traffic import Stream
 
 Integers = NDArray[np.int64]
 
 LONG_LINE = 20_000  # links; past this, the state holds one route at a time
 
-choose: Any = None  # set in each policy's copy of `paint`: see `kernels.bind`
+# Set in each policy's copy of `paint`: see `kernels.bind`.
+choose: Any = None
+observe: Any = None
 
 
 def paint(
@@ -57,6 +60,7 @@ def paint(
         if channel == MORE_LEVELS:
             return index
         place(state, channel, group, first[index], last[index], need[index])
+        observe(memory, state.counts[0]["units"], need[index])
         colors[index] = channel + 1
     return stop
 
@@ -84,7 +88,15 @@ def paint_in_windows(
 
 @functools.cache
 def painter_for(policy: Policy, windowed: bool) -> Kernel:
-    return Kernel(paint_in_windows if windowed else paint, policy.name, choose=policy.compiled())
+    function = paint_in_windows if windowed else paint
+    return Kernel(function, policy.name, choose=policy.compiled(), observe=policy.observer())
+
+
+def coloring_policy(name: str) -> Policy:
+    policy = find_policy(name)
+    if policy.is_pooled:
+        raise InputError("pooled gives no colors. Its count is the lower bound of every coloring")
+    return policy
 
 
 def empty_state(policy: Policy, links: int, units: int, permanent: bool) -> State:
@@ -98,7 +110,7 @@ def grown(state: State) -> State:
 
 
 def require_short_enough(policy: Policy, links: int) -> None:
-    if policy.module == "least_loss":
+    if policy.weighs_routes:
         fix = "It weighs every route between them. Use best-fit"
         limits.require_within(
             links + 1, limits.LEAST_LOSS_POINTS, f"end points for {policy.name}", fix

@@ -4,12 +4,14 @@ Numba's disk cache is keyed on the one file that holds a kernel, so it misses ed
 kernel calls. Here each kernel's name carries a digest of all the source that it can depend on.
 """
 
+import contextlib
+import gc
 import hashlib
 import logging
 import re
 import threading
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -29,7 +31,24 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def inlined(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _helper(function, forceinline=True)
+
+
+def outlined(function: Function) -> Function:
+    """Like `inlined`, for a large function that is called seldom, or from several places."""
+    return _helper(function, forceinline=False)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    compiled = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(function)
+    specialize = compiled.get_call_template
+
+    def for_any_integer(arguments: tuple[Any, ...], keywords: Any) -> Any:
+        """Numba would compile the function anew for each constant, and each width of integer."""
+        wide = (numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments)
+        return specialize(tuple(wide), keywords)
+
+    compiled.get_call_template = for_any_integer
     return cast(Function, compiled)
 
 
@@ -41,6 +60,11 @@ def bind(function: Function, label: str, **globals_: Any) -> Function:
     copy = types.FunctionType(function.__code__, function.__globals__ | globals_)
     copy.__qualname__ = re.sub(r"\W", "_", f"{function.__name__}_{label}")
     return cast(Function, copy)
+
+
+def inlined_with(function: Function, label: str, **globals_: Any) -> Function:
+    """`bind`, and then `inlined`."""
+    return inlined(bind(function, label, **globals_))
 
 
 class Kernel:
@@ -69,7 +93,8 @@ class Kernel:
         with self._lock:
             if self._entry is None:
                 signature = tuple(numba.typeof(argument) for argument in example)
-                with event.install_listener("numba:compile", _Announcer(self._label)):
+                announcer = _Announcer(self._label)
+                with event.install_listener("numba:compile", announcer), _no_collection():
                     self._entry = self._compile(signature)
             return self._entry
 
@@ -90,6 +115,18 @@ class Kernel:
         if cached is not None and cached.signatures:
             return cached.compile(signature)
         return numba.njit(nogil=True, **_OPTIONS)(self._function).compile(signature)
+
+
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, which the collector would visit many times."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _CacheFiles:

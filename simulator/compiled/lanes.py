@@ -183,6 +183,7 @@ def _define_operator(python: Any, instruction: str) -> None:
 _define_operator(operator.add, "add")
 _define_operator(operator.sub, "sub")
 _define_operator(operator.mul, "mul")
+_define_operator(operator.and_, "and_")
 
 load = _loader(LANES)  # load(array, index): LANES items along the last axis, from `index` on
 load_wide = _loader(WIDE)

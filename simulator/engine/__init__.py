@@ -5,7 +5,8 @@
 - `feed`: the requests still to come
 - `machine`: the arrays of a run, and the calls into the compiled loop
 - `loop`, `live`, `meter`: the compiled loop, the live connections, the counters
-- `readout`: from the counters to a measurement
+- `carriers`: how a connection gets onto the line, and off it
+- `readout`, `pieces`: from the counters and the live connections to a measurement
 - `custom`: what hooks and Python policies are given
-- `request_log`: `requests.csv`
+- `request_log`: `requests.csv` and `moves.csv`
 """

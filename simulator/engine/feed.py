@@ -1,12 +1,27 @@
 """The requests still to come, one block at a time."""
 
+import itertools
 from collections.abc import Iterator
+from concurrent.futures import Executor
 
 import numpy as np
 
 from simulator.engine.machine import NO_OUTCOME, NO_REQUESTS
 from traffic_models.clock import FOREVER, require_on_clock
 from traffic_models.traffic import Block
+
+
+def drawn_ahead(blocks: Iterator[Block], drawer: Executor) -> Iterator[Block]:
+    """Yield the same blocks. The next few are drawn by `drawer`, a single thread, meanwhile."""
+
+    def draw(count: int) -> list[Block]:
+        return list(itertools.islice(blocks, count))
+
+    drawn = draw(1)
+    while drawn:
+        coming = drawer.submit(draw, min(2 * len(drawn), 8))
+        yield from drawn
+        drawn = coming.result()
 
 
 class Feed:

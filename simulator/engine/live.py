@@ -21,10 +21,11 @@ SLOT = np.dtype(
         ("source", np.int16),
         ("target", np.int16),
         ("need", np.int32),  # 0 in a vacant slot
-        ("channel", np.int32),
+        ("channel", np.int32),  # in the first section of its route
         ("traffic_class", np.int32),
     ]
 )
+NOW, BEFORE = range(2)
 
 
 class Live(NamedTuple):
@@ -34,18 +35,21 @@ class Live(NamedTuple):
     due: NDArray[np.int64]  # [node]: the earliest departure below it
     winner: NDArray[np.int32]  # [node]: the slot of that departure
     vacant: NDArray[np.int32]  # item 0 is the number of vacant slots, which follow it as a stack
+    pieces: NDArray[np.int32]  # [slot, section]: the channel NOW, and BEFORE its last move or NONE
 
 
-def new_live(old: Live | None = None) -> Live:
+def new_live(sections: int, old: Live | None = None) -> Live:
     """Return empty slots, or those of `old`, which are all taken, and as many again."""
     kept = len(old.slots) if old else 0
     fix = "Lower --load or --requests, or set --channels"
     limits.require_within(kept + 1, limits.LIVE_CONNECTIONS, "live connections", fix)
     size = max(2 * kept, 16)
-    slots = np.zeros(size, SLOT)
+    limits.require_within(8 * size * sections, limits.STATE_BYTES, "bytes for the sections", fix)
+    slots, pieces = np.zeros(size, SLOT), np.zeros((size, sections, 2), np.int32)
     due, winner = np.full(2 * size, FOREVER), np.arange(-size, size, dtype=np.int32)
     if old:
         slots[:kept], due[size : size + kept] = old.slots, old.due[kept:]
+        pieces[:kept] = old.pieces
     nodes = size
     while nodes := nodes // 2:
         left, right = slice(2 * nodes, 4 * nodes, 2), slice(2 * nodes + 1, 4 * nodes, 2)
@@ -53,14 +57,18 @@ def new_live(old: Live | None = None) -> Live:
         due[nodes : 2 * nodes] = np.minimum(due[left], due[right])
     vacant = np.arange(size, -1, -1, dtype=np.int32)
     vacant[0] = size - kept
-    return Live(slots, due, winner, vacant)
+    return Live(slots, due, winner, vacant, pieces)
 
 
 @inlined
-def take_slot(live: Live) -> int:
+def next_slot(live: Live) -> int:
     slot: int = natural(live.vacant[natural(live.vacant[0])])
-    live.vacant[0] -= 1
     return slot
+
+
+@inlined
+def route_of(source: int, target: int) -> tuple[int, int]:
+    return natural(min(source, target)), natural(max(source, target))
 
 
 @inlined

@@ -1,14 +1,20 @@
 """The arrays of one run, and the calls into the compiled loop."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.channels.standing import carry_for_good
-from simulator.channels.state import new_state, with_more_channels, with_more_levels
+from simulator.channels.state import (
+    MORE_CHANNELS,
+    MORE_LEVELS,
+    with_more_channels,
+    with_more_levels,
+)
 from simulator.compiled.pace import Pace
 from simulator.engine import loop
+from simulator.engine.carriers import table
 from simulator.engine.live import new_live
 from simulator.engine.meter import Meter, coarsen, new_meter
 from simulator.engine.setup import Setup
@@ -16,43 +22,33 @@ from traffic_models.traffic import Block, Stream
 
 NO_REQUESTS = Block(*np.zeros((2, 0), np.int64), *np.zeros((4, 0), np.int32))
 NO_OUTCOME = np.zeros(0, np.int32)
+ALL = 2**62  # as a budget of events
 
 
 class Machine:
     """Runs the loop, and grows whichever array it runs out of."""
 
-    def __init__(self, setup: Setup, replication: int) -> None:
-        self._setup = setup
-        self.state = new_state(
-            setup.line.links,
-            setup.traffic.scale.units,
-            setup.policy.ladders,
-            limit=setup.plan.installed,
-            permanent=setup.traffic.permanent,
-        )
-        key = Stream.policy_key(setup.seed, replication)
-        self.memory = setup.policy.new_memory(setup.line.links, key)
-        if setup.standing is not None:
-            while len(self.state.group) <= setup.least_channels:
-                self.state = with_more_channels(self.state)
-            carry_for_good(self.state, *setup.standing)
+    def __init__(self, setup: Setup, replication: int, purpose: int = table.ANYTHING) -> None:
+        self._grid = table.grid_for(setup, purpose)
+        self._key = Stream.policy_key(setup.seed, replication)
+        self._setup, self._pace = setup, Pace()
+        self.live = new_live(max(len(setup.cuts) - 1, 0))
+        self.state = table.new_line_state(setup, self._grid, len(self.live.slots))
         self.counts = self.state.counts[0]
-        self.live = new_live()
         self.meter = self._new_meter(0)
-        self._pace = Pace()
-        example = (
-            self.state,
-            self.memory,
-            self.live,
-            self.meter,
-            NO_REQUESTS,
-            NO_OUTCOME,
-            0,
-            0,
-            0,
-            0,
-        )
-        self._loop = loop.loop_for(setup.policy).prepare(*example)
+        #: Copies of the journal's entries, kept while this is a list.
+        self.entries: list[NDArray[Any]] | None = None
+        self.follow(setup)
+
+    def follow(self, setup: Setup) -> None:
+        """Go on under the policy of `setup`, which must need no other state."""
+        if setup.plan.flex:
+            whole = self.state.whole if setup.cuts else self.state
+            self.memory = setup.policy.new_memory(whole, setup.rates, self._key)
+        else:
+            self.memory = setup.policy.new_memory(setup.line.links, self._key)
+        example = (self.state, self.memory, self.live, self.meter, NO_REQUESTS, NO_OUTCOME)
+        self._loop = table.kernel_for(setup, self._grid).prepare(*example, 0, 0, 0, 0)
 
     @property
     def next_departure(self) -> int:
@@ -92,9 +88,11 @@ class Machine:
                 until,
                 budget,
             )
-            if status <= loop.SPENT:
+            if self.live.pieces.size:
+                self._empty_journal()
+            if status in (loop.DONE, loop.SPENT):
                 return status == loop.SPENT, index
-            self._supply(status)
+            self._supply(status, block, index)
 
     def take_all(
         self,
@@ -116,17 +114,24 @@ class Machine:
 
     def widen(self) -> None:
         """Make room for more channels."""
-        self.state = with_more_channels(self.state)
+        self.state = table.grown(self.state, with_more_channels)
         self.meter = self._matched(self.meter)
 
-    def _supply(self, status: int) -> None:
-        if status == loop.NEEDS_ROWS:
+    def _empty_journal(self) -> None:
+        if self.entries is not None:
+            self.entries.append(self.meter.journal[: self.meter.marks["entries"][0]].copy())
+        self.meter.marks["entries"] = 0
+
+    def _supply(self, status: int, block: Block, index: int) -> None:
+        """Grow what the loop ran out of, before the arrival `index`."""
+        if status == loop.MORE_ROWS:
             coarsen(self.meter)
-        elif status == loop.NEEDS_SLOTS:
-            self.live = new_live(self.live)
-        elif status == loop.NEEDS_LEVELS:
-            self.state = with_more_levels(self.state)
-        else:
+        elif status == loop.MORE_LIVE:
+            self.live = new_live(self.live.pieces.shape[1], self.live)
+            self.state = table.with_room_for(self.state, self._setup, len(self.live.slots))
+        elif status == MORE_LEVELS:
+            self.state = table.grown(self.state, with_more_levels)
+        elif status == MORE_CHANNELS:
             self.widen()
 
     def _new_meter(self, start: int) -> Meter:
@@ -136,7 +141,7 @@ class Machine:
 
     def _matched(self, meter: Meter) -> Meter:
         """Return `meter` with a row of areas for every channel of the state."""
-        area = np.zeros((len(self.state.group), self._setup.line.nodes))
+        area = np.zeros((table.width_of(self.state, self._setup), self._setup.line.nodes))
         if meter.channel_area.any():  # untouched pages cost nothing, so leave them untouched
             area[: len(meter.channel_area)] = meter.channel_area
         return meter._replace(channel_area=area)

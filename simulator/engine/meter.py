@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.channels.state import State
 from simulator.compiled import lanes
 from simulator.compiled.intrinsics import natural
 from simulator.compiled.kernels import inlined
@@ -36,10 +35,18 @@ _MARKS = np.dtype(
             "width",  # of a period, in ticks
             "peak",
             "peak_tick",
+            "moves",
+            "fragmented",  # blocks at which every link had enough free slots
+            "entries",  # of the journal
             "serial",  # requests so far, warm-up included; `Machine.serial` expects it last
         )
     ]
 )
+#: A connection takes a channel in a section: on its arrival, or when `request` has it `moved`.
+ENTRY = np.dtype(
+    [(name, np.int64) for name in ("request", "moved", "slot", "section", "before", "channel")]
+)
+JOURNAL = 8192  # entries; one arrival makes at most a quarter of that
 
 
 class Meter(NamedTuple):
@@ -54,6 +61,7 @@ class Meter(NamedTuple):
     by_bandwidth: NDArray[np.float64]  # [class, TALLIES]
     by_class: NDArray[np.float64]  # [service class, TALLIES]
     edges: NDArray[np.int32]  # the highest need of each bandwidth class, padded to a vector
+    journal: NDArray[Any]  # of ENTRY: what the outcomes of the latest arrivals do not tell
 
 
 def new_meter(nodes: int, classes: int, edges: NDArray[np.int32], start: int = 0) -> Meter:
@@ -70,6 +78,7 @@ def new_meter(nodes: int, classes: int, edges: NDArray[np.int32], start: int = 0
         by_bandwidth=np.zeros((len(edges), len(TALLIES))),
         by_class=np.zeros((max(classes, 1), len(TALLIES))),
         edges=np.pad(edges, (0, max(LANES - len(edges), 0)), "edge"),
+        journal=np.zeros(JOURNAL, ENTRY),
     )
 
 
@@ -101,7 +110,7 @@ def _open_row(meter: Meter) -> Any:
 
 
 @inlined
-def elapse(meter: Meter, state: State, tick: int) -> None:
+def elapse(meter: Meter, state: Any, tick: int) -> None:
     """Account for the time up to `tick`, through which the state has not changed."""
     marks = meter.marks[0]
     while tick >= marks["row_end"]:
@@ -116,7 +125,7 @@ def elapse(meter: Meter, state: State, tick: int) -> None:
 
 
 @inlined
-def _integrate(meter: Meter, state: State, tick: int) -> None:
+def _integrate(meter: Meter, state: Any, tick: int) -> None:
     marks, counts = meter.marks[0], state.counts[0]
     if tick == marks["last"]:
         return  # a state between simultaneous events never existed
@@ -133,15 +142,15 @@ def _integrate(meter: Meter, state: State, tick: int) -> None:
 
 
 @inlined
-def _next_row(meter: Meter, state: State, tick: int) -> None:
+def _next_row(meter: Meter, state: Any, tick: int) -> None:
     marks = meter.marks[0]
     ticks = float(tick - _open_row(meter)["start"])
     late = 0.0
-    for link in range(len(state.room)):
+    for link in range(len(meter.lateness) - 1):
         late += meter.lateness[link]
         meter.lateness[link] = 0.0
         meter.link_area[marks["row"], link] = state.load[link] * ticks - late
-    meter.lateness[len(state.room)] = 0.0
+    meter.lateness[len(meter.lateness) - 1] = 0.0
     marks["row"] += 1
     _open_row(meter)["start"] = tick
     marks["row_end"] = tick + marks["width"] - (tick - marks["start"]) % marks["width"]
@@ -163,6 +172,22 @@ def note_stay(meter: Meter, channel: int, first: int, last: int, need: int, sinc
     area = need * float(marks["last"] - max(since, marks["start"]))
     meter.channel_area[channel, first] += area
     meter.channel_area[channel, last] -= area
+
+
+@inlined
+def note_slots(meter: Meter, slot: int, first: int, last: int, size: int, since: int) -> None:
+    """On the flexible grid, the areas are differences along the slots too."""
+    note_stay(meter, slot, first, last, 1, since)
+    note_stay(meter, natural(slot + size), first, last, -1, since)
+
+
+@inlined
+def note_entry(meter: Meter, moved: int, slot: int, section: int, before: int, now: int) -> None:
+    marks = meter.marks[0]
+    entry = meter.journal[natural(marks["entries"])]
+    entry["request"], entry["moved"], entry["slot"] = marks["serial"], moved, slot
+    entry["section"], entry["before"], entry["channel"] = section, before, now
+    marks["entries"] += 1
 
 
 @inlined

@@ -6,6 +6,7 @@ sleeps until its own next one. With a hook or a Python policy it takes one event
 
 import logging
 from collections.abc import Callable, Generator
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,12 @@ import simpy
 from numpy.typing import NDArray
 
 from results.measurement import Measurement
+from simulator.channels.state import NONE
+from simulator.engine.carriers.table import ANYTHING
 from simulator.engine.custom import Channels, Request, checked_choice, request_maker
-from simulator.engine.feed import Feed
-from simulator.engine.machine import NO_OUTCOME, NO_REQUESTS, Machine
+from simulator.engine.feed import Feed, drawn_ahead
+from simulator.engine.machine import ALL, NO_OUTCOME, NO_REQUESTS, Machine
+from simulator.engine.pieces import Pieces, live_pieces, pieces_at
 from simulator.engine.readout import read_out
 from simulator.engine.request_log import RequestLog
 from simulator.engine.setup import Setup
@@ -24,11 +28,13 @@ from traffic_models.clock import FOREVER
 from traffic_models.trace import Trace
 from traffic_models.traffic import Block
 
-_ALL = 2**62  # as a budget of events
-
 
 class Network:
-    """One replication. `progress` gets the requests done since its last call, and may raise."""
+    """One replication. `progress` gets the requests done since its last call, and may raise.
+
+    Only with the `purpose` ANYTHING may it be hooked, or offered requests. A `drawer` draws the
+    traffic ahead, on another core.
+    """
 
     def __init__(
         self,
@@ -39,6 +45,8 @@ class Network:
         traffic: bool = True,
         log: RequestLog | None = None,
         progress: Callable[[int], None] | None = None,
+        purpose: int = ANYTHING,
+        drawer: Executor | None = None,
     ) -> None:
         self.setup = setup
         self._clock = setup.traffic.clock
@@ -51,14 +59,21 @@ class Network:
         uncounted = (setup.context.rate or 0) * setup.context.scenario["warmup"]
         if uncounted > 1e7 and not replication:
             logging.getLogger("wdmline").info("the warm-up takes about %.0e requests", uncounted)
-        self.machine = Machine(setup, replication)
+        self.machine = Machine(setup, replication, purpose)
+        self.machine.entries = [] if log else None
         self.channels = Channels(self.machine, setup)
+        self._replication = replication
+        #: When it is an array: the counted requests by their channel, the blocked ones at 0.
+        self.by_channel: NDArray[np.int64] | None = None
         self.on_arrival: list[Callable[[Request, int | None], object]] = []
         self.on_block: list[Callable[[Request], object]] = []
         self.on_departure: list[Callable[[Request, int], object]] = []
+        self.on_move: list[Callable[[Request, int, int], object]] = []
 
         blocks = setup.traffic.blocks(setup.seed, replication) if traffic else iter(())
-        self._feed = Feed(blocks, setup.warmup, setup.until)
+        self._feed = Feed(
+            drawn_ahead(blocks, drawer) if drawer else blocks, setup.warmup, setup.until
+        )
         self._replays = traffic and isinstance(setup.traffic, Trace)
         self._log, self.progress, self._reported = log, progress, 0
         self._request = request_maker(setup)
@@ -81,9 +96,17 @@ class Network:
         return self.measure()
 
     def measure(self) -> Measurement:
-        feed = self._feed
-        whole = (feed.block, feed.outcome) if self._replays and not self._offered else None
-        return read_out(self.machine, self.setup, self._end(), whole)
+        at_peak = self._at_peak() if self._replays and not self._offered else None
+        return read_out(self.machine, self.setup, self._end(), at_peak)
+
+    def _at_peak(self) -> Pieces:
+        """Return the connections at a trace's first peak."""
+        feed, tick = self._feed, int(self.machine.meter.marks[0]["peak_tick"])
+        if not self.setup.cuts:
+            return pieces_at(feed.block, feed.outcome, tick, self.setup)
+        again = Machine(self.setup, self._replication)  # the outcomes do not tell where they were
+        again.take_all(feed.block, feed.outcome.copy(), 0, feed.index, tick, lambda _: None)
+        return live_pieces(again.live, self.setup)
 
     def catch_up(self) -> None:
         """Take the events up to `env.now`, which another process may have reached first."""
@@ -118,6 +141,8 @@ class Network:
             self.catch_up()
         hooks.append(hook)
         self._stepping = True
+        if self.on_move:
+            self.machine.entries = []
         self._rouse()
 
     def _rouse(self) -> None:
@@ -192,8 +217,7 @@ class Network:
                     self._report(feed.index)
                 continue
             machine.take_all(feed.block, feed.outcome, start, feed.stop, until, self._report)
-            if self._log:
-                self._log.write(feed.block, feed.outcome, start, feed.index)
+            self._record(feed.block, feed.outcome, range(start, feed.index))
         if arrival == FOREVER:
             until = min(until, self._last_departure())
         if machine.next_departure <= until:
@@ -201,6 +225,14 @@ class Network:
             machine.take_all(
                 NO_REQUESTS, NO_OUTCOME, 0, 0, until, lambda _: self._report(feed.index)
             )
+
+    def _record(self, block: Block, outcome: NDArray[np.int32], rows: range) -> None:
+        if self._log:
+            self._log.write(block, outcome, rows, self.machine.entries or [])
+            self.machine.entries = []
+        if self.by_channel is not None and not self._warming:
+            taken = outcome[rows.start : rows.stop]
+            self.by_channel += np.bincount(taken, minlength=len(self.by_channel))
 
     def _report(self, index: int) -> None:
         self._feed.index = index
@@ -216,17 +248,19 @@ class Network:
         request = self._request(machine.serial, *row)
         self._now = now
         if self.setup.custom_policy:
-            machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, _ALL)
+            machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, ALL)
             self._choosing = True
             try:
                 choice = self.setup.custom_policy(request, self.channels)
             finally:
                 self._choosing = False
             machine.memory[0] = checked_choice(choice, request, row[4], machine, self.setup)
-        machine.take(block, outcome, index, index + 1, now, _ALL)
-        if self._log:
-            self._log.write(block, outcome, index, index + 1)
-        channel = outcome.item(index) or None
+        machine.take(block, outcome, index, index + 1, now, ALL)
+        if self.on_move:
+            self._tell_moves()
+        elif self._log or self.by_channel is not None:
+            self._record(block, outcome, range(index, index + 1))
+        channel = self._numbered(outcome.item(index)) if outcome.item(index) else None
         for arrival_hook in self.on_arrival:
             arrival_hook(request, channel)
         if channel is None:
@@ -234,14 +268,30 @@ class Network:
                 block_hook(request)
         return channel
 
+    def _numbered(self, channel: int) -> int:
+        return 0 if self.setup.policy.is_pooled else channel
+
+    def _request_in(self, slot: int) -> Request:
+        live = self.machine.live
+        serial, tick, source, target, need, _, traffic_class = live.slots[slot].item()
+        due = live.due.item(len(live.slots) + slot)
+        hold = FOREVER if due == FOREVER else due - tick
+        return self._request(serial, tick, hold, source, target, need, traffic_class)
+
+    def _tell_moves(self) -> None:
+        entries, self.machine.entries = self.machine.entries or [], []
+        moves = [entry for part in entries for entry in part if entry["moved"] != NONE]
+        for move, request in [(move, self._request_in(move["slot"])) for move in moves]:
+            for hook in self.on_move:
+                hook(request, int(move["before"]) + 1, int(move["channel"]) + 1)
+
     def _depart_singly(self, until: int) -> None:
         """Take the departures up to `until` one by one, if any hook waits for them."""
         machine = self.machine
         while self.on_departure and (now := machine.next_departure) <= until and now != FOREVER:
-            slot = machine.live.slots[machine.live.winner[1]]
-            serial, tick, source, target, need, channel, traffic_class = slot.item()
+            slot = machine.live.winner.item(1)
+            request, channel = self._request_in(slot), machine.live.slots["channel"].item(slot)
             machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, 1)
             self._now = now
-            request = self._request(serial, tick, now - tick, source, target, need, traffic_class)
             for hook in self.on_departure:
-                hook(request, channel + 1)
+                hook(request, self._numbered(channel + 1))

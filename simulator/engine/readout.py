@@ -8,34 +8,31 @@ from numpy.typing import NDArray
 from results.measurement import SUMS, TOTAL, Measurement, cut_into_batches
 from simulator.engine.machine import Machine
 from simulator.engine.meter import AREAS, PEAKS, TALLIES
+from simulator.engine.pieces import Pieces, connection_table, live_pieces
 from simulator.engine.setup import Setup
-from traffic_models.traffic import Block
-
-MOST_CONNECTIONS = 50_000  # kept for the picture and its table, lowest channels first
 
 _PERIOD = np.dtype(
     [*TOTAL.descr, ("small", "i8"), ("large", "i8"), ("small_area", "f8"), ("large_area", "f8")]
 )
 
 
-def read_out(
-    machine: Machine, setup: Setup, end: int, whole: tuple[Block, NDArray[np.int32]] | None
-) -> Measurement:
-    """Measure up to the tick `end`. `whole` is all requests with their channels, if known."""
+def read_out(machine: Machine, setup: Setup, end: int, at_peak: Pieces | None) -> Measurement:
+    """Measure up to the tick `end`. The connections shown are those `at_peak`, or the last."""
     marks, clock, scale = machine.meter.marks[0], setup.traffic.clock, setup.traffic.scale
     # When everything happens at one instant, the state after it stands for the whole run.
     close = max(end, int(marks["start"]) + 1)
     rows, ticks, link_areas = _closed_rows(machine, end, close)
 
-    per_area = 1 / (clock.resolution * scale.units)
+    per_area = 1 / (clock.resolution * setup.units)
     periods = np.zeros(len(rows), _PERIOD)
     for name in PEAKS + TALLIES:
         periods[name] = rows[name]
     for name in AREAS:
         periods[name] = rows[name] / clock.resolution
     periods["small_area"] = (periods["used_area"] - periods["large_area"]).clip(0)
-    for name in ("asked", "refused", "carried_area"):
+    for name in ("asked", "refused"):
         periods[name] /= scale.units
+    periods["carried_area"] /= setup.units
     periods["carried_area"] /= setup.line.links
     periods["duration"] = ticks / clock.resolution
     installed = setup.plan.installed
@@ -49,20 +46,9 @@ def read_out(
     for name in ("used", "bound"):
         total[name], total[f"final_{name}"] = periods[name].max(), periods[name][-1]
 
-    live = machine.live.slots[machine.live.slots["need"] > 0]
-    moment = end if whole is None else int(marks["peak_tick"])
-    shown = live if whole is None else _live_at(*whole, moment)
-    if setup.standing is not None:
-        standing = np.zeros(len(setup.standing.need), live.dtype)
-        for name, column in zip(
-            ("source", "target", "need", "channel"), setup.standing, strict=True
-        ):
-            standing[name] = column
-        live = np.concatenate([live, standing])
-        shown = {
-            name: np.append(shown[name], standing[name])
-            for name in ("source", "target", "need", "channel")
-        }
+    live = live_pieces(machine.live, setup)
+    areas = _channel_areas(machine, setup, live, close)
+    areas *= per_area
     to_channels = np.array([1, 1, 1 / scale.units, 1 / scale.units])
     return Measurement(
         totals=total,
@@ -71,12 +57,14 @@ def read_out(
         by_bandwidth=machine.meter.by_bandwidth * to_channels,
         by_class=machine.meter.by_class * to_channels,
         class_edges=scale.to_bandwidth(setup.traffic.class_edges),
-        areas=_channel_areas(machine, live, close, per_area),
+        areas=areas,
         times=np.array([clock.time(tick) for tick in rows["start"].tolist()]),
         periods=periods,
         link_areas=link_areas * per_area,
-        connections=_connections(shown, setup),
-        moment=clock.time(moment),
+        connections=connection_table(live if at_peak is None else at_peak, setup),
+        moment=clock.time(end if at_peak is None else int(marks["peak_tick"])),
+        moves=int(marks["moves"]),
+        fragmented=int(marks["fragmented"]),
     )
 
 
@@ -109,38 +97,20 @@ def _closed_rows(
     return rows[kept], ticks[kept], link_areas[kept].clip(0)
 
 
-def _channel_areas(
-    machine: Machine, live: NDArray[Any], close: int, factor: float
-) -> NDArray[np.float64]:
-    areas = machine.meter.channel_area[: machine.counts["top"]].copy()
+def _channel_areas(machine: Machine, setup: Setup, live: Pieces, close: int) -> NDArray[np.float64]:
+    areas = machine.meter.channel_area[: machine.counts["top"] + 1].copy()
     stay = (close - np.maximum(live["tick"], machine.meter.marks[0]["start"])).astype(np.float64)
-    stay *= live["need"]
-    cell = live["channel"].astype(np.int64) * areas.shape[1]
-    np.add.at(areas.reshape(-1), cell + np.minimum(live["source"], live["target"]), stay)
-    np.subtract.at(areas.reshape(-1), cell + np.maximum(live["source"], live["target"]), stay)
-    np.cumsum(areas, axis=1, out=areas)
+    in_slots = setup.plan.flex and not setup.policy.is_pooled
+    ends = live["channel"] + (live["size"] if in_slots else 1)
+    # As in `meter.note_slots` and `meter.note_stay`.
+    entries = [(live["channel"], stay), (ends, -stay)]
+    for channel, area in entries if in_slots else [(live["channel"], stay * live["size"])]:
+        cell = channel.astype(np.int64) * areas.shape[1]
+        np.add.at(areas.reshape(-1), cell + live["first"], area)
+        np.subtract.at(areas.reshape(-1), cell + live["last"], area)
+    for axis in (1, 0) if in_slots else (1,):
+        np.cumsum(areas, axis=axis, out=areas)
     areas[areas < 1e-12 * areas.max(initial=0)] = 0  # what rounding leaves on unused links
-    areas *= factor
     # Channels that only the warm-up used are left off the end.
-    highest = max(
-        np.flatnonzero(areas.any(axis=1)).max(initial=-1), live["channel"].max(initial=-1)
-    )
-    return areas[: highest + 1, :-1]
-
-
-def _live_at(block: Block, outcome: NDArray[np.int32], tick: int) -> dict[str, NDArray[Any]]:
-    live = (outcome > 0) & (block.tick <= tick) & (block.tick + block.hold > tick)
-    columns = {name: getattr(block, name)[live] for name in ("source", "target", "need")}
-    return columns | {"channel": outcome[live] - 1}
-
-
-def _connections(live: Any, setup: Setup) -> NDArray[Any]:
-    lowest = np.bincount(live["channel"]).cumsum().searchsorted(MOST_CONNECTIONS, side="right")
-    rows = np.flatnonzero(live["channel"] <= max(lowest - 1, 0))
-    source, target = live["source"][rows], live["target"][rows]
-    columns = [("channel", "i8"), ("first", "i8"), ("last", "i8"), ("bandwidth", "f8")]
-    table = np.zeros(len(rows), columns)
-    table["channel"] = live["channel"][rows] + 1
-    table["first"], table["last"] = np.minimum(source, target), np.maximum(source, target)
-    table["bandwidth"] = setup.traffic.scale.to_bandwidth(live["need"][rows])
-    return table[np.lexsort([table[name] for name, _ in reversed(columns)])][:MOST_CONNECTIONS]
+    count = max(np.flatnonzero(areas.any(axis=1)).max(initial=-1) + 1, ends.max(initial=0))
+    return areas[:count, :-1]

@@ -1,6 +1,8 @@
-"""`requests.csv`: every request with its channel, in a form that `--trace` replays exactly."""
+"""`requests.csv`, in a form that `--trace` replays exactly, and `moves.csv` beside it."""
 
+import contextlib
 import csv
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -8,41 +10,69 @@ import numpy as np
 from numpy.typing import NDArray
 
 from results.csv_tables import as_text, encoding_for
+from simulator.channels.state import NONE
+from simulator.engine.meter import ENTRY
 from simulator.engine.setup import Setup
 from traffic_models.clock import FOREVER
 from traffic_models.model import BLOCK
 from traffic_models.traffic import Block
 
 
+def moves_path(log: Path) -> Path:
+    """`requests.csv` has `moves.csv`, `requests-x.csv` `moves-x.csv`, and `x.csv` `x-moves.csv`."""
+    if log.name.startswith("requests"):
+        return log.with_name(log.name.replace("requests", "moves", 1))
+    return log.with_stem(f"{log.stem}-moves")
+
+
 class RequestLog:
-    """A context manager that streams rows to a file."""
+    """A context manager that streams rows to the files."""
 
     def __init__(self, path: Path, setup: Setup) -> None:
-        self._setup = setup
+        self._setup, self._rows = setup, 0
         traffic = setup.traffic
         self._names = np.array([as_text(name) for name in setup.line.names], dtype=object)
         self._classes = np.array([as_text(name) for name in traffic.classes], dtype=object)
-        encoding = encoding_for([*self._names, *self._classes])
-        self._file = path.open("w", newline="", encoding=encoding)
-        self._writer = csv.writer(self._file, lineterminator="\n")
-        self._writer.writerow(
+        self._in_sections = len(setup.cuts) > 2
+        self._has_fibers = setup.plan.fibers > 1 and not setup.policy.is_pooled
+        with contextlib.ExitStack() as files:
+            self._requests = self._open(files, path, encoding_for([*self._names, *self._classes]))
+            self._moves = self._open(files, moves_path(path), "ascii") if setup.moves else None
+            self._files = files.pop_all()
+        self._requests.writerow(
             ["time", "source", "target", "bandwidth", "holding", "channel"]
-            + ["fiber", "wavelength"] * (setup.plan.fibers > 1)
+            + ["fiber", "wavelength"] * self._has_fibers
+            + ["slots"] * bool(setup.plan.flex)
+            + ["channels"] * self._in_sections
             + ["class"] * bool(traffic.classes)
         )
+        if self._moves:
+            self._moves.writerow(["request", "moved", "channel"] + ["section"] * self._in_sections)
+
+    def _open(self, files: contextlib.ExitStack, path: Path, encoding: str) -> Any:
+        file = files.enter_context(path.open("w", newline="", encoding=encoding))
+        return csv.writer(file, lineterminator="\n")
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._file.close()
+        self._files.close()
 
-    def write(self, block: Block, outcome: NDArray[np.int32], start: int, stop: int) -> None:
-        for first in range(start, stop, BLOCK):
-            rows = slice(first, min(first + BLOCK, stop))
-            self._write(Block._make(column[rows] for column in block), outcome[rows])
+    def write(
+        self, block: Block, outcome: NDArray[np.int32], rows: range, entries: list[NDArray[Any]]
+    ) -> None:
+        """`entries` are what these arrivals added to the journal."""
+        journal = np.concatenate([np.zeros(0, ENTRY), *entries])
+        moves, pieces = journal[journal["moved"] != NONE], journal[journal["moved"] == NONE]
+        if self._moves:
+            names = ["request", "moved", "channel"] + ["section"] * self._in_sections
+            self._moves.writerows(zip(*((moves[name] + 1).tolist() for name in names), strict=True))
+        for first in rows[::BLOCK]:
+            part = slice(first, min(first + BLOCK, rows.stop))
+            self._write(Block._make(column[part] for column in block), outcome[part], pieces)
 
-    def _write(self, block: Block, channels: NDArray[np.int32]) -> None:
+    def _write(self, block: Block, channels: NDArray[np.int32], pieces: NDArray[Any]) -> None:
         traffic, plan = self._setup.traffic, self._setup.plan
         columns: list[Any] = [
             [self._decimal(traffic.clock.zero + tick) for tick in block.tick.tolist()],
@@ -51,11 +81,20 @@ class RequestLog:
             traffic.scale.to_bandwidth(block.need).tolist(),
             [None if hold == FOREVER else self._decimal(hold) for hold in block.hold.tolist()],
         ]
-        for numbers in (channels, *(plan.locate(channels) if plan.fibers > 1 else ())):
+        for numbers in (channels, *(plan.locate(channels) if self._has_fibers else ())):
             columns.append([number or None for number in (numbers * (channels > 0)).tolist()])
+        if self._setup.policy.is_pooled:
+            columns[-1] = [number and "pooled" for number in columns[-1]]
+        if plan.flex:
+            columns.append(self._setup.size_of(block.source, block.target, block.need).tolist())
+        if self._in_sections:
+            edges = pieces["request"].searchsorted(self._rows + np.arange(len(channels) + 1))
+            texts = (pieces["channel"][edges[0] : edges[-1]] + 1).astype(str).tolist()
+            columns.append([" ".join(texts[a:b]) for a, b in pairwise(edges - edges[0])])
         if traffic.classes:
             columns.append(self._classes[block.traffic_class])
-        self._writer.writerows(zip(*columns, strict=True))
+        self._requests.writerows(zip(*columns, strict=True))
+        self._rows += len(channels)
 
     def _decimal(self, ticks: int) -> str:
         """Write ticks with integers alone; a float could lose the last digit."""

@@ -5,6 +5,7 @@
 - `service_lists`, `lit_channels`: the input of `design`
 - `intervals`: the input of `color`
 - `series`: measured values, and tables of rates
+- `modulations`: the formats of the flexible grid
 - `networks`: lines and networks, in every format that `--topology` takes
 - `columns`: the columns that several tables have
 """

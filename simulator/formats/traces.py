@@ -58,7 +58,7 @@ def read_trace(
         counts = columns.read_quantities(table, limits.TABLE_ROWS, "requests")
         block = Block._make(column.repeat(counts) for column in block)
     table.announce()
-    return Trace(block, scale, times.clock, classes, times.unit, times.start)
+    return Trace(block, scale, times.clock, classes, times.unit, times.start, capacity.flexible)
 
 
 def _classes(table: Table) -> tuple[list[str], NDArray[np.int32]]:
@@ -91,7 +91,7 @@ def _require_clear_columns(table: Table) -> None:
                 or "durat" in key
             ):
                 table.fail("time", None, f"is {cell!r} the holding time? Name it holding, or end")
-        if set(keys) - {"channel", "fiber", "wavelength", "id"}:
+        if set(keys) - {"channel", "fiber", "wavelength", "slots", "channels", "id"}:
             table.reading.warn(
                 f"{table.sheet.place} has no holding or end column, so every connection is "
                 f"permanent. Not read: {', '.join(unused)}"

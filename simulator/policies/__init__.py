@@ -1,8 +1,11 @@
 """The algorithms that choose a channel, one to a file.
 
 - `table`: their names, and what each needs
-- `adamy_erlebach`, `kierstead_trotter`, `narayanaswamy`: built for the worst case
-- `first_fit`, `best_fit`, `by_usage`, `random_fit`, `least_loss`: greedy
+- `adamy_erlebach`, `kierstead_trotter`, `narayanaswamy`, `bisection`: built for the worst case
+- `first_fit`, `best_fit`, `by_usage`, `random_fit`: greedy
+- `least_loss`, `weighted_loss`, `packing_loss`: greedy by a value; they share `candidates`
 - `guarded`: a greedy policy with a guarantee
+- `pooled`: the yardstick, which assigns nothing
 - `given`: carries out the choice of a policy written in Python
+- `slots`: the policies of the flexible grid
 """

@@ -1,6 +1,6 @@
 """Best-fit: the used channel whose tightest link on the route has the least room that suffices."""
 
-from simulator.channels.groups import bottlenecks, in_pool, or_open
+from simulator.channels.groups import bottlenecks, in_pool, or_open, past_full
 from simulator.channels.state import NONE, POOL, State
 from simulator.compiled import lanes
 from simulator.compiled.kernels import inlined
@@ -12,7 +12,12 @@ def best_fit(
     state: State, memory: None, first: int, last: int, need: int, may_open: bool
 ) -> tuple[int, int]:
     best, best_room = NONE, state.counts[0]["units"] + 1
-    for base in range(0, state.counts[0]["top"], WIDE):
+    base = -WIDE
+    # No room is tighter than an exact fit.
+    while best_room > need:
+        base = past_full(state, base + WIDE, first, last, need)
+        if base >= state.counts[0]["top"]:
+            break
         rooms = bottlenecks(state, base, first, last)
         fits = lanes.at_least(rooms, need) & in_pool(state, base)
         while fits & ~lanes.at_least(rooms, best_room):

@@ -20,7 +20,7 @@ def least_used(
 ) -> tuple[int, int]:
     """An empty installed channel is the least used. Unlimited ones would never be shared."""
     counts = state.counts[0]
-    if may_open and counts["limited"] and counts["used"] < counts["limit"]:
+    if may_open and counts["limited"] and counts["used"] + counts["barred"] < counts["limit"]:
         return lowest_free(state), POOL
     return or_open(state, _highest(state, first, last, need, -1), may_open), POOL
 

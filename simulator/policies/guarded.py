@@ -1,17 +1,18 @@
 """A greedy policy with a guarantee.
 
 The greedy policy may open a channel only while it holds fewer than twice the highest lower bound
-so far. What it cannot place goes to Narayanaswamy's algorithm, on other channels. Without
-departures that is at most 2 + 10 times the optimum.
+so far. What it cannot place goes to a fallback, on other channels, and so the guarantee is that of
+the fallback plus 2.
 """
 
 from typing import Any
 
 from simulator.channels.occupancy import bound_with
 from simulator.channels.state import NONE, State
-from simulator.policies.narayanaswamy import narayanaswamy
 
-greedy: Any = None  # set in each policy's copy of `guarded`: see `kernels.bind`
+# Set in each policy's copy of `guarded`: see `kernels.bind`.
+greedy: Any = None
+fallback: Any = None
 
 
 def guarded(
@@ -23,4 +24,5 @@ def guarded(
     channel, group = greedy(state, memory, first, last, need, within)
     if channel != NONE:
         return channel, group
-    return narayanaswamy(state, None, first, last, need, may_open)
+    channel, group = fallback(state, None, first, last, need, may_open)
+    return channel, group

@@ -22,7 +22,8 @@ def random_fit(
     state: State, memory: int, first: int, last: int, need: int, may_open: bool
 ) -> tuple[int, int]:
     counts = state.counts[0]
-    candidates = counts["limit"] - counts["used"] if may_open and counts["limited"] else 0
+    empty = counts["limit"] - counts["used"] - counts["barred"]
+    candidates = empty if may_open and counts["limited"] else 0
     for base in range(0, counts["top"], WIDE):
         candidates += lanes.count_bits(fitting(state, base, first, last, need))
     if not candidates:

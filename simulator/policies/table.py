@@ -2,7 +2,8 @@
 
 A policy is a compiled function `(state, memory, first, last, need, may_open) -> (channel, group)`
 that leaves the state as it is. It returns NONE as the channel to block. `memory` is the policy's
-own: what its module's `new_memory(links, key)` returns, or else None.
+own: what its module's `new_memory(links, key)` returns, or else None. A module's
+`observe(memory, units, need)` is told of each request once, after the choice.
 """
 
 import functools
@@ -22,15 +23,35 @@ class Policy:
     ladders: int = 0  # the sets of levels that it uses; a greedy policy has none
     guarantee: str | None = None  # for connections that never leave
     whole_line: bool = False  # it looks at links off the request's route too
+    weighs_routes: bool = False  # its work grows with the square of the nodes
     guards: "Policy | None" = None
+    fallback: "Policy | None" = None
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.name == "pooled"
+
+    @property
+    def bisects(self) -> bool:
+        return (self.fallback or self).name == "bisection"
+
+    def guarantee_on(self, nodes: int, permanent: bool) -> str | None:
+        """Return its worst case on unlimited, empty channels."""
+        if self.bisects:
+            factor = 3 * (nodes - 1).bit_length() + 2 * bool(self.guards)
+            return f"{factor} x the highest lower bound"
+        return self.guarantee if permanent else None
 
     def compiled(self) -> Any:
         return _compiled(self)
 
-    def new_memory(self, links: int, key: int) -> Any:
-        """Return what the policy keeps for one run. `key` seeds its random numbers."""
+    def observer(self) -> Any:
+        return getattr(_module(self), "observe", None) or _module(GIVEN).observe
+
+    def new_memory(self, *arguments: Any) -> Any:
+        """Return what the policy keeps for one run. The last argument seeds its random numbers."""
         make = getattr(_module(self), "new_memory", None)
-        return make(links, key) if make else None
+        return make(*arguments) if make else None
 
 
 POLICIES = {
@@ -44,40 +65,71 @@ POLICIES = {
         Policy("most-used", "by_usage", whole_line=True),
         Policy("least-used", "by_usage", whole_line=True),
         Policy("random-fit", "random_fit"),
-        Policy("least-loss", "least_loss", whole_line=True),
-        Policy("weighted-loss", "least_loss", whole_line=True),
+        Policy("least-loss", "least_loss", whole_line=True, weighs_routes=True),
+        Policy("weighted-loss", "weighted_loss", whole_line=True, weighs_routes=True),
+        Policy("packing-loss", "packing_loss", whole_line=True, weighs_routes=True),
+        Policy("bisection", "bisection", ladders=1, whole_line=True),
+        Policy("pooled", "pooled"),
     )
+}
+FLEX_POLICIES = {
+    name: Policy(name, f"slots.{name.replace('-', '_')}")
+    for name in ("first-fit", "best-fit", "exact-fit", "random-fit", "least-loss", "pooled")
 }
 #: Carries out the choice of a policy written in Python.
 GIVEN = Policy("given", "given")
+_FALLBACKS = {"guarded": "narayanaswamy", "guarded-bisection": "bisection"}
 
 
-def find_policy(text: str) -> Policy:
+def policy_name(text: str) -> str:
+    """Return the proper name of a policy of either grid, or raise `InputError`."""
+    name = _plain(text)
+    return name if name in FLEX_POLICIES else find_policy(text).name
+
+
+def find_policy(text: str, flex: bool = False) -> Policy:
     """Return the policy of this name, or raise `InputError` with the nearest one."""
-    name = text.strip().lower().replace("_", "-")
-    if name in POLICIES:
-        return POLICIES[name]
+    name = _plain(text)
+    if flex and name not in FLEX_POLICIES:
+        own = ", ".join(FLEX_POLICIES)
+        raise InputError(f"{name} does not work with --grid flex, which has {own}")
+    if found := (FLEX_POLICIES if flex else POLICIES).get(name):
+        return found
+    if name in FLEX_POLICIES:
+        raise InputError(f"{name} chooses among slots, so it needs --grid flex")
     prefix, colon, inner = name.partition(":")
-    if prefix != "guarded":
-        raise InputError(f"unknown policy {quote(text)}. {suggest(name, [*POLICIES, 'guarded'])}")
-    choices = [policy.name for policy in POLICIES.values() if not policy.ladders]
+    if prefix not in _FALLBACKS:
+        known = [*POLICIES, *_FALLBACKS, *FLEX_POLICIES]
+        raise InputError(f"unknown policy {quote(text)}. {suggest(name, known)}")
+    choices = [p.name for p in POLICIES.values() if not p.ladders and not p.is_pooled]
     if colon and inner not in choices:
         raise InputError(
-            f"guarded takes a greedy policy, not {quote(inner)}. {suggest(inner, choices)}"
+            f"{prefix} takes a greedy policy, not {quote(inner)}. {suggest(inner, choices)}"
         )
-    greedy = POLICIES[inner or "best-fit"]
+    greedy, fallback = POLICIES[inner or "best-fit"], POLICIES[_FALLBACKS[prefix]]
     return replace(
-        greedy, name=f"guarded:{greedy.name}", ladders=3, guarantee="12 x OPT", guards=greedy
+        greedy,
+        name=f"{prefix}:{greedy.name}",
+        ladders=fallback.ladders,
+        guarantee=fallback.guarantee and "12 x OPT",
+        whole_line=greedy.whole_line or fallback.whole_line,
+        guards=greedy,
+        fallback=fallback,
     )
+
+
+def _plain(text: str) -> str:
+    return text.strip().lower().replace("_", "-")
 
 
 @functools.cache
 def _compiled(policy: Policy) -> Any:
-    if policy.guards:
-        from simulator.compiled.kernels import bind, inlined
+    if policy.guards and policy.fallback:
+        from simulator.compiled.kernels import inlined_with
         from simulator.policies.guarded import guarded
 
-        return inlined(bind(guarded, policy.guards.name, greedy=policy.guards.compiled()))
+        greedy, fallback = policy.guards.compiled(), policy.fallback.compiled()
+        return inlined_with(guarded, policy.name, greedy=greedy, fallback=fallback)
     return getattr(_module(policy), policy.name.replace("-", "_"))
 
 

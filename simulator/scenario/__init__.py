@@ -4,6 +4,8 @@
 - `declaration`, `fields`: its values, each checked alone
 - `file`: TOML, and a stored `summary.json`
 - `resolve`, `line`, `traffic`, `standing`: the values together, and what they stand for
+- `changes`: switches and moves
+- `flex`, `modulations`: the flexible grid, and its formats
 - `idle`: values that have no effect
 
 `declaration` and `fields` import the traffic models late, since `--help` must not load NumPy.

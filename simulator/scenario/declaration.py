@@ -31,7 +31,7 @@ class Values(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     nodes: fields.Nodes = _option(20, "N", "Nodes of the line: a number, or names as A,B,C.")
-    spans: fields.Spans = _option(None, "KM,...", "Length of each link.")
+    spans: fields.Spans = _option(None, "KM,...", "Length of each link, or one for all.")
     topology: fields.Topology = _option(
         None, "FILE", "The line, or a network to cut it from. Also topohub:GROUP/NAME."
     )
@@ -41,10 +41,25 @@ class Values(BaseModel):
     )
     fibers: fields.FiberCount = _option(1, "F", "Fibers, for F x W channels.")
     grid: fields.GridName = _option(
-        None, "GRID", "100GHz or 50GHz: label channels on the ITU grid."
+        None, "GRID", "100GHz or 50GHz, for ITU labels; or flex, the flexible grid."
     )
     first_channel: fields.ItuLabel = _option(
         None, "C21", "Channel 1 on that grid, as a label, THz or nm; C21 if not set."
+    )
+    slots: fields.SlotCount = _option(None, "S", "flex: slots per fiber; 320 if not set.")
+    slot_width: fields.SlotWidth = _option(None, "GHZ", "flex: of a slot; 12.5 if not set.")
+    guard_slots: fields.GuardCount = _option(None, "G", "flex: per connection; 1 if not set.")
+    modulations: fields.Modulations = _option(
+        None, "TABLE", "flex: a file of format,bits,reach, or 16QAM:4:625,QPSK:2."
+    )
+    switches: fields.Switches = _option(
+        None, "A,B|all", "Nodes where a connection may change channel."
+    )
+    switching: fields.Switching = _option(
+        None, "channel|fiber", "What a switch may change; channel if not set."
+    )
+    moves: fields.MoveCount = _option(
+        None, "M", "Live connections that a request may move, to avoid a block."
     )
     capacity: fields.CapacityValue = _option(1.0, "C", "Capacity of a channel, such as 100G.")
     load: fields.Positive = _option(None, "E", "Load on the whole line in Erlangs; 100 if not set.")
@@ -66,8 +81,10 @@ class Values(BaseModel):
     policy: fields.PolicyChoice = _option(
         "adamy-erlebach",
         "NAME",
-        "adamy-erlebach, first-fit, best-fit, least-loss, weighted-loss, guarded[:P], "
-        "kierstead-trotter, narayanaswamy, most-used, least-used, random-fit.",
+        "adamy-erlebach, first-fit, best-fit, least-loss, weighted-loss, packing-loss, pooled, "
+        "guarded[:P], bisection, guarded-bisection[:P], kierstead-trotter, narayanaswamy, "
+        "most-used, least-used, random-fit, exact-fit, or FILE.py:FUNCTION. With --moves or "
+        "--grid flex, the default is first-fit.",
     )
     requests: fields.RequestCount = _option(
         None, "N", "Requests after the warm-up; 100000 if not set, 2000 with forever."

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ValidationError
 
-from simulator.policies.table import find_policy
+from simulator.policies.table import policy_name
+from simulator.scenario.modulations import as_inline, formats_in, is_inline
 from simulator.tables.reading import blaming
 from topologies import itu, limits
 from topologies.errors import InputError, LimitError, quote, suggest
@@ -143,7 +144,7 @@ def _capacity(value: Any) -> float | str:
 
 def _policy(value: Any) -> Any:
     if isinstance(value, str):
-        return find_policy(value).name
+        return policy_name(value)
     if isinstance(value, type) or not callable(value):
         raise InputError("must be a policy's name, or a function (request, channels) -> channel")
     return value
@@ -157,10 +158,25 @@ def _time_unit(value: Any) -> str:
 
 def _grid(value: Any) -> str:
     wanted = str(value).replace(" ", "").casefold()
-    for name in itu.SPACINGS:
+    for name in (*itu.SPACINGS, "flex"):
         if wanted in (name.casefold(), name.removesuffix("GHz")):
             return name
-    raise InputError(f"{quote(value)} is not one of {', '.join(itu.SPACINGS)}")
+    raise InputError(f"{quote(value)} is not one of {', '.join(itu.SPACINGS)}, flex")
+
+
+def _switches(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().lower() in ("all", "none"):
+        return "all" if value.strip().lower() == "all" else ()
+    items = _items(value)
+    if not all(isinstance(item, str | Integral) and not isinstance(item, bool) for item in items):
+        raise InputError("must be all, or a list of nodes")
+    return tuple(item if isinstance(item, str) else int(item) for item in items)
+
+
+def _modulations(value: Any) -> str:
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and not is_inline(value)):
+        return _path(value)
+    return as_inline(formats_in(value))
 
 
 def file_in_spec(spec: Any) -> tuple[str, str] | None:
@@ -254,3 +270,13 @@ DateOrder = Annotated[str | None, BeforeValidator(one_of("dmy", "mdy"))]
 GridName = Annotated[str | None, BeforeValidator(_grid)]
 ItuLabel = Annotated[str | None, BeforeValidator(lambda v: itu.label_of(itu.gigahertz(str(v))))]
 TimeUnit = Annotated[str | None, BeforeValidator(_time_unit)]
+Switches = Annotated[Any, BeforeValidator(_switches)]
+Switching = Annotated[str | None, BeforeValidator(one_of("channel", "fiber"))]
+MoveCount = Annotated[int | None, BeforeValidator(count(0, limits.MOVES))]
+SlotCount = Annotated[int | None, BeforeValidator(count(1, limits.SLOTS))]
+GuardCount = Annotated[int | None, BeforeValidator(count(0, limits.SLOTS))]
+SlotWidth = Annotated[
+    float | None,
+    BeforeValidator(lambda v: between(0.1, 1000, inclusive=True)(str(v).removesuffix("GHz"))),
+]
+Modulations = Annotated[str | None, BeforeValidator(_modulations)]

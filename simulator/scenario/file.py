@@ -14,6 +14,8 @@ from simulator.formats.networks.document import malformed, parse_json
 from simulator.formats.networks.recognition import TOPOHUB
 from simulator.scenario.declaration import Values, displaced, overridden
 from simulator.scenario.fields import file_in_spec
+from simulator.scenario.flex import USUAL_RATES
+from simulator.scenario.modulations import is_inline
 from simulator.tables.encoding import text_of
 from simulator.tables.reading import Reading, blaming
 from topologies import limits
@@ -97,7 +99,7 @@ def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[
     for key in ("holding", "bandwidth", "pairs"):  # a default that no class takes was never given
         keys = {key, "matrix"} if key == "pairs" else {key}
         unused = own and all(isinstance(kind, dict) and keys & kind.keys() for kind in own)
-        if unused and needed.get(key) == Values.model_fields[key].default:
+        if unused and needed.get(key) in (Values.model_fields[key].default, USUAL_RATES):
             del needed[key]
     then, now = summary.get("versions"), library_versions()["numpy"]
     if isinstance(then, dict) and str(then.get("numpy")).split(".")[:2] != now.split(".")[:2]:
@@ -119,6 +121,8 @@ def _relocated(values: Any, locate: Callable[[str], str]) -> Any:
     for key, value in values.items():
         if key in ("topology", "trace", "matrix", "services") and isinstance(value, str):
             moved[key] = value if value.startswith(TOPOHUB) or "\0" in value else locate(value)
+        elif key == "modulations" and isinstance(value, str) and not is_inline(value):
+            moved[key] = locate(value)
         elif named := file_in_spec(value):
             moved[key] = f"{named[0]}:{locate(named[1])}"
         else:

@@ -2,6 +2,7 @@
 
 from simulator.formats.networks.recognition import read_corridor
 from simulator.scenario.declaration import Values
+from simulator.scenario.fields import flag
 from simulator.tables.reading import Reading, blaming
 from topologies.channel_plan import ChannelPlan
 from topologies.errors import InputError
@@ -18,14 +19,22 @@ def corridor_of(values: Values, reading: Reading) -> Corridor:
     if values.between:
         raise InputError("--between cuts a corridor from a network, so it needs --topology")
     with blaming("--nodes" if values.spans is None else "--nodes and --spans"):
-        if isinstance(values.nodes, int):
-            return Corridor(Line.numbered(values.nodes, values.spans))
-        if isinstance(values.nodes, Line):
-            return Corridor(Line(values.nodes.names, values.spans or values.nodes.km))
-        return Corridor(Line(values.nodes, values.spans))
+        line = values.nodes
+        if not isinstance(line, Line):
+            line = Line.numbered(line) if isinstance(line, int) else Line(line)
+        spans = values.spans
+        if spans and len(spans) == 1:
+            spans *= line.links
+        return Corridor(Line(line.names, line.km if spans is None else spans))
 
 
 def plan_of(values: Values) -> ChannelPlan:
+    """Return the channels of a fixed grid."""
+    if values.grid == "flex":
+        raise InputError("--grid flex does not work here: a design puts circuits on channels")
+    for key in ("slots", "slot_width", "guard_slots", "modulations"):
+        if getattr(values, key) is not None:
+            raise InputError(f"{flag(key)} needs --grid flex")
     grid = ItuGrid.named(values.grid, values.first_channel)
     if values.first_channel and not grid:
         raise InputError("--first-channel needs --grid 100GHz or --grid 50GHz")

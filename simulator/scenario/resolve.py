@@ -14,7 +14,8 @@ from simulator.engine.setup import Setup, Standing
 from simulator.formats.service_lists import ServiceList
 from simulator.formats.traces import read_trace
 from simulator.policies.table import GIVEN, find_policy
-from simulator.scenario import fields
+from simulator.scenario import fields, flex
+from simulator.scenario.changes import changes_of, idle_changes
 from simulator.scenario.declaration import GENERATED, Values
 from simulator.scenario.idle import idle_values, idle_warnings
 from simulator.scenario.line import corridor_of, plan_of
@@ -40,11 +41,17 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
     given = values.model_fields_set
     reading = reading_for(values, files)
     corridor = corridor_of(values, reading)
-    line, plan = corridor.line, plan_of(values)
+    line, is_flex = corridor.line, values.grid == "flex"
+    plan = flex.flex_plan(values, reading, line) if is_flex else plan_of(values)
     capacity = Capacity.parse(values.capacity if "capacity" in given else None)
+    if is_flex:
+        capacity = Capacity(limits.FLEX_RATE, 0, flexible=True)
+    values = _with_own_defaults(values)
     custom = None if isinstance(values.policy, str) else values.policy
-    policy = GIVEN if custom else find_policy(values.policy)
-    stored = as_json(dict(values) | values.given())
+    with blaming("--policy"):
+        policy = GIVEN if custom else find_policy(values.policy, is_flex)
+    changes = changes_of(values, line, plan, policy)
+    stored = as_json(dict(values) | values.given()) | flex.stored_values(plan)
 
     services = None
     if values.services:
@@ -68,6 +75,7 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         traffic, resolved = generated_traffic(values, reading, corridor, capacity, rates)
         stored |= resolved
         about = _about(traffic, reading) | {"time_unit": values.time_unit}
+    widest = flex.widest_request(plan, line, traffic, reading)
     warmup, requests, expected = _length(values, line, traffic, reading)
     if values.precision and (about.get("memory") is None or not plan.installed or values.until):
         raise InputError(
@@ -81,10 +89,13 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         reading.warn("every replication of a trace is the same, so there are no intervals")
 
     idle = {**displaced, **idle_values(values, reading, traffic, varies)}
+    idle |= idle_changes(values, line, plan, policy)
     for warning in idle_warnings(idle):
         reading.warn(warning)
 
     stored |= {"warmup": warmup, "requests": requests} | _stored_line(values, line)
+    stored["switches"] = stored["switches"] or None
+    guarantee = policy.guarantee_on(line.nodes, traffic.permanent)
     context = Context(
         scenario={key: value for key, value in stored.items() if key != "jobs"},
         inputs=reading.digests,
@@ -94,9 +105,8 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         unit=capacity.unit,
         classes=traffic.classes,
         permanent=traffic.permanent,
-        guarantee=policy.guarantee
-        if traffic.permanent and not (plan.installed or services)
-        else None,
+        guarantee=None if plan.installed or services else guarantee,
+        switches=changes["switches"],
         two_classes=policy.name == "adamy-erlebach",
         varies_by_seed=varies,
         warnings=reading.warnings,
@@ -121,7 +131,18 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         context=context,
         idle=idle,
         standing=_standing(services, traffic) if services else None,
+        widest=widest,
+        **changes,
     )
+
+
+def _with_own_defaults(values: Values) -> Values:
+    """The usual policy and bandwidths do not work with moves, or on the flexible grid."""
+    own = {"policy": "first-fit"} if values.grid == "flex" or values.moves is not None else {}
+    if values.grid == "flex":
+        own["bandwidth"] = flex.USUAL_RATES
+    given = values.model_fields_set
+    return Values.model_construct(given, **dict(values) | {k: own[k] for k in own.keys() - given})
 
 
 def reading_for(values: Values, files: dict[Any, Any]) -> Reading:
@@ -220,7 +241,7 @@ def _length(
     limits.require_within(arrived(warmup), limits.WARMUP_REQUESTS, "requests in the warm-up", fix)
     if arrivals.stationary:
         require_on_clock((warmup + expected / traffic.rate) * traffic.clock.resolution)
-    if values.channels is None:
+    if values.channels is None and values.grid != "flex":
         live = expected if traffic.permanent else min(traffic.load, expected + arrived(warmup))
         fix = "Lower --load or --requests, or set --channels"
         limits.require_within(live, limits.LIVE_CONNECTIONS, "live connections", fix)

@@ -4,7 +4,8 @@
 - `simulation`: one run that shares its SimPy environment with the user's processes
 - `comparison`: several policies on identical traffic
 - `vary`, `combinations`, `sweeps`, `point_store`: many scenarios, run and stored point by point
-- `planning`, `plan_options`, `search`: the channels for a load, or the load for some channels
+- `planning`, `plan_options`, `planner`, `search`: the channels for a load, or the reverse
+- `placement`: the nodes at which switches save the most
 - `designs`, `design_options`, `design_tables`: from a list of services to channels and ports
 - `colorings`: intervals in, a result out
 - `parallel`, `forks`, `cluster`: where the work runs

@@ -16,9 +16,8 @@ from results.version import stamp
 from simulator.coloring import exact
 from simulator.coloring.bounds import simple_bound
 from simulator.coloring.intervals import Instance
-from simulator.coloring.online import color_online
+from simulator.coloring.online import color_online, coloring_policy
 from simulator.formats.intervals import IntervalFile, read_intervals
-from simulator.policies.table import find_policy
 from simulator.scenario import fields
 from simulator.scenario.declaration import FILE_KEYS, Values
 from simulator.scenario.idle import idle_warnings
@@ -52,7 +51,7 @@ def color(
     with blaming("--policy"):
         if not isinstance(policy, str):
             raise InputError("color takes the name of a policy")
-        online = None if policy.strip().lower() == "offline" else find_policy(policy)
+        online = None if policy.strip().lower() == "offline" else coloring_policy(policy)
     reading = reading_for(values, {})
     if isinstance(intervals, str | os.PathLike):
         given = read_intervals(reading, Path(intervals), Capacity.parse(capacity), closed)
@@ -95,7 +94,7 @@ def color(
         "colors": count,
         "lower_bound": bound,
         "optimal": count == bound,
-        "guarantee": online and online.guarantee,
+        "guarantee": online and online.guarantee_on(max(instance.links + 1, 2), True),
         "warnings": reading.warnings,
     }
     columns = {"start": _stored(given.starts), "end": _stored(given.ends)}

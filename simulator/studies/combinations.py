@@ -135,7 +135,7 @@ class Combinations:
             return Point(changes, values, error=str(error))
         context = setup.context
         self.inputs |= context.inputs
-        self.one_of_each_policy.setdefault(setup.policy.name, setup)
+        self.one_of_each_policy.setdefault(f"{setup.policy} {bool(setup.cuts)}", setup)
         opaque = '"python:' in json.dumps(context.scenario).replace('"python:scipy.', "")
         return Point(changes, values, _key(context, values), reusable=not opaque)
 

@@ -1,7 +1,7 @@
 """Several policies on identical traffic."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from results.summarize import flat_metrics, summarize
 from simulator.coloring.intervals import Instance
 from simulator.engine.feed import Feed
 from simulator.engine.setup import Setup
-from simulator.policies.table import POLICIES
+from simulator.policies.table import FLEX_POLICIES, POLICIES, find_policy
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
 from simulator.studies.parallel import Progress, in_order
@@ -24,6 +24,7 @@ from topologies.errors import InputError
 from traffic_models.clock import FOREVER
 
 DEFAULT_POLICIES = ("adamy-erlebach", "first-fit", "best-fit", "least-loss")
+_ALL = (*POLICIES, "guarded", "guarded-bisection", *FLEX_POLICIES)
 _MOST_OPTIMIZED = 5  # replications, which share the time limit
 
 
@@ -45,17 +46,21 @@ def compare(
     time_limit = fields.time_limit(time_limit)
     setups = {name: own.setup for name, own in by_policy(scenario, policies).items()}
 
-    def task(name: str, pulse: Progress | None) -> Estimates:
+    def task(name: str | None, pulse: Progress | None) -> Estimates:
+        if name is None:  # the yardstick, which the count of requests leaves out
+            return measure(setup.as_yardstick("pooled"), 1, pulse and (lambda _: pulse(0)))
         file = f"requests-{''.join(c if c.isalnum() else '-' for c in name)}.csv"
         log = Path(log_requests, file) if log_requests else None
         return measure(setups[name], scenario.jobs if len(setups) == 1 else 1, pulse, log)
 
-    runs = dict(zip(setups, in_order(task, list(setups), scenario.jobs, progress), strict=True))
-    summaries = {name: summarize(run) for name, run in runs.items()}
     baseline, setup = next(iter(setups.items()))
+    names = [*setups, *[None] * bool(setup.plan.installed)]
+    found = list(in_order(task, names, scenario.jobs, progress))
+    runs = dict(zip(setups, found, strict=False))
+    summaries = {name: summarize(run) for name, run in runs.items()}
     differences = {name: _paired(run, runs[baseline]) for name, run in runs.items()}
     optimum = None
-    unlimited = not setup.plan.installed and setup.standing is None
+    unlimited = not setup.plan.installed and setup.standing is None and not setup.switches
     if setup.traffic.permanent and unlimited and runs[baseline].requests:
         optimum = _optimum(setup, runs, time_limit)
     summary: dict[str, Any] = setup.context.heading("compare") | {
@@ -64,15 +69,46 @@ def compare(
         "baseline": baseline,
         "differences": differences,
         "optimum": optimum,
+        "yardstick": _yardstick(summaries, summarize(found[-1])),
         "warnings": _warnings(summaries),
     }
     if optimum is None and time_limit != fields.time_limit(None):
         summary["warnings"].append(
-            "--time-limit has no effect: only permanent traffic on unlimited, empty channels has "
-            "an offline optimum"
+            "--time-limit has no effect: only permanent traffic on unlimited, empty channels with "
+            "no switches has an offline optimum"
         )
     rows = [_row(name, summaries[name], differences[name], optimum) for name in runs]
+    for row in rows:
+        row["gap_closed"] = summary["yardstick"]["gap_closed"][row["policy"]]
     return Comparison(summary, {"compare": table_of(rows), "timeline": _timelines(runs)})
+
+
+def _yardstick(summaries: dict[str, dict[str, Any]], pooled: dict[str, Any]) -> dict[str, Any]:
+    """Return what pooling gives, and how much of the way there from the first each policy goes.
+
+    With unlimited channels nothing is blocked, so any run's lower bound is the pool's channels.
+    """
+    key = "final" if pooled["traffic"]["permanent"] else "mean"
+    ours, theirs = "channels_used", "lower_bound"
+    if pooled["line"]["channels"]:
+        ours, theirs, key = "blocking", "blocking", "mean"
+    first = next(iter(summaries.values()))[ours][key]
+    gap = first - pooled[theirs][key]
+    closed = {n: (first - s[ours][key]) / gap if gap > 0 else None for n, s in summaries.items()}
+    return {"metric": ours, "pooled": pooled[theirs], "gap_closed": closed}
+
+
+def workable(scenario: Scenario, names: Iterable[Any]) -> list[Any]:
+    """Return those of the policies that work with the scenario's grid and moves."""
+
+    def works(name: Any) -> bool:
+        if not isinstance(name, str):
+            return True
+        if scenario.setup.plan.flex:
+            return name in FLEX_POLICIES
+        return name != "exact-fit" and not (scenario.moves and find_policy(name).ladders)
+
+    return list(filter(works, dict.fromkeys(names)))
 
 
 def by_policy(
@@ -81,7 +117,9 @@ def by_policy(
     """Return the scenario under each policy. Text may list names with commas, or be `all`."""
     if isinstance(policies, str):
         names = [name.strip() for name in policies.split(",")]
-        policies = [*POLICIES, "guarded"] if names == ["all"] else names
+        policies = workable(scenario, _ALL) if names == ["all"] else names
+    elif policies is DEFAULT_POLICIES:
+        policies = workable(scenario, policies)
     if not isinstance(policies, Mapping):
         names = [
             p if isinstance(p, str) else getattr(p, "__name__", type(p).__name__) for p in policies
@@ -137,12 +175,13 @@ def _optimum(setup: Setup, runs: dict[str, Estimates], time_limit: float) -> dic
 
     count = min(setup.replications, _MOST_OPTIMIZED)
     used = {name: run.measurement.totals["final_used"][:count] for name, run in runs.items()}
+    assigning = [name for name, run in runs.items() if not run.context.is_pooled]
     low = high = 0
     for number in range(count):
         if len((instance := _instance(setup, number)).need):
             colors, bound = color_offline(instance, time_limit / count)
             low += bound
-            high += int(min(colors.max(), *(channels[number] for channels in used.values())))
+            high += int(min([colors.max(), *(used[name][number] for name in assigning)]))
     ratios = {
         name: {
             "low": statistics.ratio(total.sum(), high),

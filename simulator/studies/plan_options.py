@@ -9,6 +9,7 @@ from results.statistics import Estimate
 from simulator.engine.setup import Setup
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
+from simulator.tables.reading import blaming
 from topologies import limits
 from topologies.errors import InputError
 
@@ -23,6 +24,7 @@ class PlanOptions:
     budget: int = 0
     worst_pair: bool = False
     target_on: str = "requests"
+    place_switches: int | None = None
 
 
 #: What a target can be held to, and the estimate of it at a level of confidence.
@@ -44,6 +46,7 @@ _CHECKS = {
     "budget": fields.count(100_000, limits.REQUESTS),
     "worst_pair": bool,
     "target_on": fields.one_of(*TARGETS),
+    "place_switches": fields.count(1, limits.NODES),
 }
 
 
@@ -68,8 +71,17 @@ def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
 
 
 def _usual_budget(setup: Setup, target: float | None) -> int:
-    rare = setup.context.least_duration * (setup.context.rate or 0)
-    return round(min(max(30_000_000, 30_000 / (target or 1), 12 * rare), 3e9))
+    return round(min(max(30_000_000, 30_000 / (target or 1), _for_rare_events(setup)), 3e9))
+
+
+def _for_rare_events(setup: Setup) -> float:
+    return 12 * setup.context.least_duration * (setup.context.rate or 0)
+
+
+def yardstick_budget(setup: Setup, options: PlanOptions) -> int:
+    """A yardstick may be off by a channel, so it gets only a part of the budget."""
+    part = min(options.budget / 4, max(7_500_000, 300 / (options.target_blocking or 1)))
+    return round(min(max(part, _for_rare_events(setup), 1_000_000), options.budget))
 
 
 def idle_options(scenario: Scenario, options: PlanOptions) -> dict[str, str]:
@@ -103,6 +115,10 @@ def _require_answerable(scenario: Scenario, options: PlanOptions) -> None:
         raise InputError("--years needs --growth, such as --growth 30%")
     if options.growth is not None and scenario.trace:
         raise InputError("--growth needs generated traffic: a trace cannot be scaled")
+    if options.wavelengths and setup.plan.flex:
+        raise InputError("--wavelengths does not work with --grid flex: a plan finds the --slots")
+    if options.place_switches:
+        _require_placeable(scenario, options.place_switches, options.find)
     if options.find != "load":
         return
     if not setup.plan.installed:
@@ -111,3 +127,16 @@ def _require_answerable(scenario: Scenario, options: PlanOptions) -> None:
         raise InputError("--find load needs generated traffic with departures")
     if options.growth is not None:
         raise InputError("--growth gives the channels for each year. Leave out --find load")
+
+
+def _require_placeable(scenario: Scenario, count: int, find: str) -> None:
+    setup = scenario.setup
+    if find == "load":
+        raise InputError("--place-switches finds the fewest channels. Leave out --find load")
+    if setup.policy.is_pooled:
+        raise InputError("--place-switches does not work with pooled, which assigns no channels")
+    limits.require_within(setup.line.nodes, limits.PLACEMENT_NODES, "nodes for --place-switches")
+    if count > (left := setup.line.nodes - 2 - len(setup.switches)):
+        raise InputError(f"--place-switches {count}: only {left} node(s) can take a further switch")
+    with blaming("--place-switches"):
+        scenario.replace(switches="all")

@@ -11,6 +11,7 @@ from results.estimates import Estimates
 from results.kinds import Run
 from results.measurement import Measurement
 from results.summarize import run_result
+from simulator.engine.carriers.table import MEASUREMENT
 from simulator.engine.network import Network
 from simulator.engine.request_log import RequestLog
 from simulator.engine.setup import Setup
@@ -45,6 +46,7 @@ def measure(
                 own_policy(setup) if setup.replications > 1 else setup,
                 number,
                 log=None if number else writer,
+                purpose=MEASUREMENT,
             )
             if setup.precision:
                 networks[number] = network

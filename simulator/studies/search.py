@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from results.estimates import Estimates
 from results.statistics import Estimate
 from results.summarize import summarize
+from simulator.engine.carriers.table import BLOCKING
 from simulator.engine.network import Network
 from simulator.engine.setup import Setup
-from simulator.studies.parallel import Progress
+from simulator.policies.table import POLICIES
+from simulator.studies.parallel import Progress, core_count
 from simulator.studies.plan_options import TARGETS, PlanOptions
 from simulator.studies.runs import measure, own_policy
 from topologies import limits
@@ -26,6 +32,7 @@ class Trial:
     """One candidate. When it is not `separated` from the target, `meets` rests on the mean."""
 
     channels: int
+    per_fiber: int  # what the search varies: on the flexible grid, the fibers stay
     load: float | None
     blocking: Estimate
     requests: int
@@ -33,6 +40,7 @@ class Trial:
     separated: bool
     wanted: int  # the requests that would make its interval trustworthy; 0 when it had them
     details: dict[str, Any]  # the summary of its run
+    by_channel: NDArray[np.int64] | None  # its requests, where fewer channels can be read off them
 
     def row(self) -> dict[str, Any]:
         ends = {f"blocking_{end}": self.blocking[end] for end in ("mean", "low", "high")}
@@ -60,10 +68,10 @@ class Judge:
 
     def __call__(self, setup: Setup) -> Trial:
         if setup.context.memory is None:
-            estimates = measure(setup, setup.jobs, self._progress)
+            estimates, by_channel = measure(setup, setup.jobs, self._progress), None
             self.spent += estimates.requests
         else:
-            estimates = self._sequential(setup)
+            estimates, by_channel = self._sequential(setup)
         found = self._blocking(estimates, 0.95)
         if self.target is None:
             blocked = estimates.measurement.totals["blocked"]
@@ -72,6 +80,7 @@ class Judge:
             meets = found["mean"] <= self.target
         trial = Trial(
             channels=setup.plan.installed or 0,
+            per_fiber=setup.plan.wavelengths or 0,
             load=setup.context.load,
             blocking=found,
             requests=estimates.requests,
@@ -79,12 +88,16 @@ class Judge:
             separated=self._is_settled(estimates, setup),
             wanted=_shortest(setup) if estimates.is_short else 0,
             details=summarize(estimates),
+            by_channel=by_channel,
         )
         self.trials.append(trial)
         return trial
 
     def peak(self, setup: Setup) -> int:
         """Return the most channels that a short run uses when they are unlimited."""
+        if setup.plan.flex:
+            return setup.plan.wavelengths or 1
+        setup = replace(setup, kept_wavelengths=None)
         if setup.context.memory is None:
             totals = measure(setup, setup.jobs, self._progress).measurement.totals
             self.spent += int(totals["requests"].sum())
@@ -115,8 +128,20 @@ class Judge:
             return True
         return not found["low"] <= self.target < found["high"]
 
-    def _sequential(self, setup: Setup) -> Estimates:
-        network = Network(own_policy(setup), progress=self._progress)
+    def _sequential(self, setup: Setup) -> tuple[Estimates, NDArray[np.int64] | None]:
+        with ThreadPoolExecutor(1) as drawer:
+            network = Network(
+                own_policy(setup),
+                progress=self._progress,
+                purpose=BLOCKING,
+                drawer=drawer if core_count(setup.jobs) > 1 else None,
+            )
+            # Under first-fit, the lowest channels behave the same however many lie above them.
+            if setup.policy == POLICIES["first-fit"] and not setup.cuts:
+                network.by_channel = np.zeros((setup.plan.installed or 0) + 1, np.int64)
+            return self._until_settled(network, setup), network.by_channel
+
+    def _until_settled(self, network: Network, setup: Setup) -> Estimates:
         warmup = (setup.context.rate or 0) * setup.context.scenario["warmup"]
         # A trial takes only a part of what is left, so later and closer ones get their share.
         cap = max(round(0.4 * (self._budget - self.spent) - 1.1 * warmup), 1000)
@@ -125,7 +150,7 @@ class Judge:
             least = round(self._budget / 12)
             cap = min(cap, least)
         cap = max(cap, min(least, round(self._budget - self.spent - 1.1 * warmup)))
-        requests = min(_first_look(setup), cap)
+        requests = min(first_look(setup), cap)
         while True:
             estimates = Estimates(network.run(requests), setup.context)
             if requests >= cap or self._is_settled(estimates, setup):
@@ -134,14 +159,14 @@ class Judge:
             requests = min(round(requests * _GROWTH), cap)
 
 
-def _first_look(setup: Setup) -> int:
+def first_look(setup: Setup) -> int:
     context = setup.context
     return max(round(200 * (context.memory or 0) * (context.rate or 0)), 20_000)
 
 
 def _shortest(setup: Setup) -> int:
     """Return the shortest run whose intervals can be trusted, by the slowest time scale."""
-    return max(_first_look(setup), round(setup.context.least_duration * (setup.context.rate or 0)))
+    return max(first_look(setup), round(setup.context.least_duration * (setup.context.rate or 0)))
 
 
 def fewest_channels(judge: Judge, unlimited: Setup) -> tuple[Trial, Trial | None]:
@@ -153,12 +178,12 @@ def fewest_channels(judge: Judge, unlimited: Setup) -> tuple[Trial, Trial | None
     while True:
         trial = judge(unlimited.with_channels(channels))
         met, missed = (trial, missed) if trial.meets else (met, trial)
-        floor = missed.channels if missed else unlimited.least_channels - 1
-        if met and met.channels == floor + 1:
+        floor = missed.per_fiber if missed else unlimited.least_channels - 1
+        if met and met.per_fiber == floor + 1:
             return met, missed
         if met and missed:
-            guess = _crossing(judge.target, missed, met, lambda trial: trial.channels)
-            channels = min(max(round(guess), floor + 1), met.channels - 1)
+            guess = _crossing(judge.target, missed, met, lambda trial: trial.per_fiber)
+            channels = min(max(round(guess), floor + 1), met.per_fiber - 1)
         else:
             channels, step = max(channels + (-step if met else step), floor + 1), 2 * step
             limits.require_within(channels, limits.CHANNELS, "channels")

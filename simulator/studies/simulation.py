@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from results.kinds import Run
 from results.summarize import run_result
 from simulator.engine.custom import Request
+from simulator.engine.live import NOW
 from simulator.engine.network import Network
 from simulator.scenario.scenario import Scenario
 from topologies.errors import InputError, WdmlineError, quote, suggest
 
 ArrivalHook = TypeVar("ArrivalHook", bound=Callable[[Request, Any], object])
+MoveHook = TypeVar("MoveHook", bound=Callable[[Request, int, int], object])
 BlockHook = TypeVar("BlockHook", bound=Callable[[Request], object])
 
 
@@ -71,10 +73,11 @@ class Simulation:
 
     @property
     def link_load(self) -> NDArray[np.float64]:
-        """The bandwidth carried on each link."""
+        """The bandwidth carried on each link; on the flexible grid, the slots."""
         self._network.catch_up()
         load = self._network.machine.state.load[: self.line.links]
-        return self._network.setup.traffic.scale.to_bandwidth(load)
+        setup = self._network.setup
+        return load.astype(float) if setup.plan.flex else setup.traffic.scale.to_bandwidth(load)
 
     def offer(
         self,
@@ -118,6 +121,24 @@ class Simulation:
         """Call `hook(request, channel)` after each departure."""
         self._network.hook(self._network.on_departure, hook)
         return hook
+
+    def on_move(self, hook: MoveHook) -> MoveHook:
+        """Call `hook(request, old, new)` for each move, before the arrival that caused it."""
+        self._network.hook(self._network.on_move, hook)
+        return hook
+
+    def channels_of(self, request: Request) -> list[int]:
+        """Return a live connection's channel in each section of its route, in the line's order."""
+        self._network.catch_up()
+        live, setup = self._network.machine.live, self._network.setup
+        slots = np.flatnonzero((live.slots["serial"] == request.id) & (live.slots["need"] > 0))
+        if not len(slots) or setup.policy.is_pooled:
+            return []
+        if not setup.cuts:
+            return [int(live.slots["channel"][slots[0]]) + 1]
+        first, last = sorted((request.source, request.target))
+        low, high = np.searchsorted(setup.cuts, [first, last - 1], side="right")
+        return [int(channel) + 1 for channel in live.pieces[slots[0], low - 1 : high, NOW]]
 
     def _count(self, name: str) -> int:
         self._network.catch_up()

@@ -15,6 +15,7 @@ from results.kinds import Sweep
 from results.storage import require_formats
 from results.summarize import flat_metrics, summarize
 from results.views.sweeps import point_name
+from simulator.engine.carriers.table import MEASUREMENT
 from simulator.engine.machine import Machine
 from simulator.engine.setup import Setup
 from simulator.scenario.resolve import as_json
@@ -143,7 +144,7 @@ def _workers(
         yield partial(_send, combinations, executor), 64
     elif count > 1 and can_fork(own_process):
         for setup in combinations.one_of_each_policy.values():
-            Machine(setup, 0)  # compiles once, for all workers
+            Machine(setup, 0, MEASUREMENT)  # compiles once, for all workers
         code_digest()
         with forked(here, count, own_process) as submit:
             yield submit, 2 * count

@@ -32,27 +32,40 @@ def split_mix(key, index):
     return z ^ (z >> 31)
 
 
+def depths(links):
+    if not links:
+        return []
+    left = (links - 1) // 2
+    return [d + 1 for d in [*depths(left), 0, *depths(links - left - 1)]]
+
+
 class Oracle:
     """Works everything out afresh from the list of live connections."""
 
     def __init__(self, policy, links, limit=None, key=0):
         self.policy, self.links, self.limit, self.key = policy, links, limit, key
         self.live, self.placed, self.highest = [], 0, 0
+        self.allowed = lambda channel: True
 
     def replay(self, requests):
         """Take (time, source, target, bandwidth, holding) rows; return each channel, or None."""
         channels = []
         for time, source, target, bandwidth, holding in requests:
-            self.live = [c for c in self.live if c.end is None or c.end > time]
+            self.reach(time)
             route = range(min(source, target), max(source, target))
             channel, group = self.choose(self.policy, route, bandwidth)
             if channel:
-                end = None if holding is None else time + holding
-                self.live.append(Connection(route, bandwidth, channel, group, end))
-                self.placed += 1
-                self.highest = max(self.highest, lower_bound(self.live, self.links))
+                self.carry(Connection(route, bandwidth, channel, group, holding and time + holding))
             channels.append(channel)
         return channels
+
+    def reach(self, time):
+        self.live = [c for c in self.live if c.end is None or c.end > time]
+
+    def carry(self, connection):
+        self.live.append(connection)
+        self.placed += 1
+        self.highest = max(self.highest, lower_bound(self.live, self.links))
 
     def rooms(self, channel):
         rooms = [Fraction(1)] * self.links
@@ -67,12 +80,16 @@ class Oracle:
 
     def with_room(self, group, route, bandwidth):
         members = sorted({c.channel for c in self.live if c.group == group})
+        members = filter(self.allowed, members)
         return [channel for channel in members if self.bottleneck(channel, route) >= bandwidth]
 
     def lowest_free(self):
+        return next(self.empty(), None)
+
+    def empty(self):
         used = {connection.channel for connection in self.live}
-        channel = next(channel for channel in count(1) if channel not in used)
-        return channel if self.limit is None or channel <= self.limit else None
+        channels = range(1, self.limit + 1) if self.limit else count(1)
+        return (channel for channel in channels if channel not in used and self.allowed(channel))
 
     def in_group(self, group, route, bandwidth):
         return min(self.with_room(group, route, bandwidth), default=self.lowest_free()), group
@@ -95,22 +112,25 @@ class Oracle:
             if bandwidth <= QUARTER:
                 return self.by_level("thin", route, bandwidth, lambda b: b, QUARTER)
             return self.by_level("medium" if bandwidth <= HALF else "large", route, bandwidth)
-        if not policy.startswith("guarded:"):
+        if policy == "bisection":
+            depth = min(depths(self.links)[link] for link in route)
+            return self.in_group((depth, bandwidth > HALF), route, bandwidth)
+        guard, _, greedy = policy.partition(":")
+        if not greedy:
             return self.greedy(policy, route, bandwidth, True), "greedy"
         with_it = [*self.live, Connection(route, bandwidth, 0, None, None)]
         held = len({c.channel for c in self.live if c.group == "greedy"})
         may_open = held < 2 * max(self.highest, lower_bound(with_it, self.links))
-        channel = self.greedy(policy.removeprefix("guarded:"), route, bandwidth, may_open)
-        return (channel, "greedy") if channel else self.choose("narayanaswamy", route, bandwidth)
+        channel = self.greedy(greedy, route, bandwidth, may_open)
+        fallback = "narayanaswamy" if guard == "guarded" else "bisection"
+        return (channel, "greedy") if channel else self.choose(fallback, route, bandwidth)
 
     def greedy(self, policy, route, bandwidth, may_open):
         used = self.with_room("greedy", route, bandwidth)
         free = self.lowest_free() if may_open else None
         both = sorted([*used, free]) if free else used
         if policy == "random-fit":
-            empty = (
-                self.limit - len({c.channel for c in self.live}) if self.limit and may_open else 0
-            )
+            empty = len(list(self.empty())) if self.limit and may_open else 0
             options = used + [free] * empty
             return (
                 options[(split_mix(self.key, self.placed) >> 1) % len(options)] if options else free

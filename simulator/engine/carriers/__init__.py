@@ -1,0 +1,13 @@
+"""How a connection gets onto the line, and off it. The event loop is compiled around a carrier.
+
+- `table`: the carrier for a setup: its state, its compiled functions, and how it grows
+- `grids`: what differs between channels, slots and a pool
+- `direct`: one channel from end to end
+- `switched`: a channel in each section
+- `fibers`: switches that keep the wavelength
+- `moves`, `clearing`: making room by moving live connections, and the search for that
+
+A carrier has two functions. `admit(state, memory, live, meter, block, index)` carries a request and
+returns its channel; or NONE; or, with nothing changed, what must grow first.
+`depart(state, live, meter, slot, need)` takes a connection off.
+"""

@@ -1,0 +1,175 @@
+"""Estimating how many moves would clear a channel for a request, within one section.
+
+A connection has rank 1 if another channel has room for it as it is. It has rank r + 1 if moving
+those of rank r or less would make room. `soft` is the room there would be with all the ranked ones
+gone, so one vector operation rules out most channels. Two connections may count on the same room,
+so an estimate may fail when it is carried out.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.channels.sections import Sections, part_in
+from simulator.channels.state import NONE, State, aligned
+from simulator.compiled import lanes
+from simulator.compiled.intrinsics import natural, short_loop
+from simulator.compiled.kernels import outlined
+from simulator.compiled.lanes import LANES, WIDE
+from simulator.engine.live import NOW, Live, route_of
+
+NEVER = 2**20  # as a rank or a number of moves
+
+_PIECE = np.dtype(
+    [
+        (name, np.int32)
+        for name in (
+            *("slot", "first", "last", "need", "channel"),
+            "following",  # the next one on its channel, or NONE
+            "rank",
+            "moves",  # that it takes to move it, its own included
+            "target",  # the channel to clear for it, above rank 1
+            "counted",  # within one estimate
+        )
+    ]
+)
+MOVE = np.dtype(
+    [(name, np.int64) for name in ("slot", "section", "first", "last", "need", "before", "channel")]
+)
+
+
+class Mover(NamedTuple):
+    """Scratch space. A piece is the part of a live connection in the section at hand."""
+
+    pieces: NDArray[Any]  # of _PIECE; item 0 is the request
+    head: NDArray[np.int32]  # [channel]: its first piece, or NONE
+    soft: NDArray[np.int32]  # [link, channel]
+    short: NDArray[np.int64]  # [link]: the room that is still lacking
+    tried: NDArray[np.bool_]  # [channel]
+    pending: NDArray[np.int64]  # a stack of pieces, each waiting for the next to move
+    done: NDArray[Any]  # of MOVE; as long as the most moves that are allowed
+
+
+def new_mover(links: int, width: int, slots: int, most: int) -> Mover:
+    return Mover(
+        pieces=np.zeros(slots + 1, _PIECE),
+        head=np.zeros(width, np.int32),
+        soft=aligned((links, width), np.int32),
+        short=np.zeros(links, np.int64),
+        tried=np.zeros(width, bool),
+        pending=np.zeros(most + 2, np.int64),
+        done=np.zeros(most, MOVE),
+    )
+
+
+@outlined
+def survey(line: Sections, at: int, state: State, live: Live) -> int:
+    """List the section's pieces by channel, all unranked. Returns the end of the list."""
+    mover, count = line.tools, 1
+    mover.head[:] = NONE
+    for slot in range(len(live.slots)):
+        held = live.slots[slot]
+        first, last = route_of(held["source"], held["target"])
+        if held["need"] and first < line.cuts[at + 1] and last > line.cuts[at]:
+            piece, channel = mover.pieces[natural(count)], natural(live.pieces[slot, at, NOW])
+            piece["first"], piece["last"] = part_in(line, at, first, last)
+            piece["slot"], piece["need"], piece["channel"] = slot, held["need"], channel
+            piece["rank"], piece["following"] = NEVER, mover.head[channel]
+            mover.head[channel] = count
+            count += 1
+    for link in range(len(state.room)):
+        for base in range(0, len(mover.head), LANES):
+            lanes.store(mover.soft, (link, base), lanes.load(state.room, (link, base)))
+    return count
+
+
+@outlined
+def rank_pieces(state: State, mover: Mover, count: int, rank: int, most: int) -> bool:
+    """Give `rank` to each piece that at most so many moves can move. Returns whether any got it."""
+    for number in range(1, count):
+        piece = mover.pieces[number]
+        if piece["rank"] == NEVER:
+            moves, target = cheapest_channel(state, mover, number, rank)
+            if moves < most:
+                piece["rank"], piece["moves"], piece["target"] = rank, moves + 1, target
+    found = False
+    for number in range(1, count):
+        piece = mover.pieces[number]
+        if piece["rank"] == rank:
+            found = True
+            for link in range(piece["first"], piece["last"]):
+                short_loop()
+                mover.soft[natural(link), natural(piece["channel"])] += piece["need"]
+    return found
+
+
+@outlined
+def cheapest_channel(state: State, mover: Mover, number: int, rank: int) -> tuple[int, int]:
+    """Return the fewest moves below `rank` that make room for a piece elsewhere, and where."""
+    piece, limit = mover.pieces[natural(number)], state.counts[0]["limit"]
+    fewest, best = NEVER, NONE
+    for base in range(0, limit, WIDE):
+        least = lanes.load_wide(mover.soft, (piece["first"], base))
+        for link in range(piece["first"] + 1, piece["last"]):
+            short_loop()
+            least = lanes.minimum(least, lanes.load_wide(mover.soft, (link, base)))
+        hopeful = lanes.at_least(least, piece["need"])
+        while hopeful:
+            channel = base + lanes.first_bit(hopeful)
+            hopeful &= hopeful - 1
+            if channel >= limit:
+                break
+            if channel == piece["channel"] or (number == 0 and mover.tried[channel]):
+                continue
+            if rank == 1:
+                return 0, channel
+            moves, _ = clearing(state, mover, number, channel, rank)
+            if moves < fewest:
+                fewest, best = moves, channel
+            if number and fewest < rank:  # it has no lower rank, so no channel takes fewer
+                return fewest, best
+    return fewest, best
+
+
+@outlined
+def clearing(state: State, mover: Mover, number: int, channel: int, rank: int) -> tuple[int, int]:
+    """Return the moves that make room for a piece on a channel, and the first piece to move.
+
+    Greedily, each next one is that which relieves the most for its moves.
+    """
+    piece, short = mover.pieces[natural(number)], mover.short
+    lacking = 0
+    for link in range(piece["first"], piece["last"]):
+        short_loop()
+        lack = max(piece["need"] - state.room[natural(link), natural(channel)], 0)
+        short[natural(link)] = lack
+        lacking += lack
+    moves, leader = 0, NONE
+    while lacking:
+        best, best_relief, best_moves = NONE, 0, 1
+        other = mover.head[channel]
+        while other != NONE:
+            own = mover.pieces[natural(other)]
+            if not moves:
+                own["counted"] = False
+            if own["rank"] < rank and not own["counted"]:
+                relief = 0
+                for link in range(
+                    max(own["first"], piece["first"]), min(own["last"], piece["last"])
+                ):
+                    short_loop()
+                    relief += min(short[natural(link)], own["need"])
+                if relief * best_moves > best_relief * own["moves"]:
+                    best, best_relief, best_moves = other, relief, own["moves"]
+            other = own["following"]
+        if best == NONE:
+            return NEVER, NONE
+        own = mover.pieces[natural(best)]
+        own["counted"] = True
+        for link in range(max(own["first"], piece["first"]), min(own["last"], piece["last"])):
+            short_loop()
+            short[natural(link)] = max(short[natural(link)] - own["need"], 0)
+        leader = leader if moves else best
+        moves, lacking = moves + best_moves, lacking - best_relief
+    return moves, leader

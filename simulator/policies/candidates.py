@@ -1,0 +1,52 @@
+"""What the loss policies share: finding the channel with room whose value drops least.
+
+Few channels have room. They are copied side by side, to be valued LANES at a time.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.channels.groups import fitting, past_full
+from simulator.channels.state import NONE, State, aligned
+from simulator.compiled import lanes
+from simulator.compiled.intrinsics import natural
+from simulator.compiled.lanes import LANES, WIDE
+
+TIE = 1 - 1e-12  # losses that differ only by the rounding of floats are equal
+
+# Set in each policy's copy of `cheapest`: (state, memory, count, first, last, need) -> lanes
+losses: Any = None
+
+
+def new_candidates(links: int) -> NDArray[np.int32]:
+    """[link, lane]: their room; then a row of their channels. A memory has it as `candidates`."""
+    return aligned((links + 1, LANES), np.int32)
+
+
+def cheapest(state: State, memory: Any, first: int, last: int, need: int) -> int:
+    """Return it, or NONE. An empty channel is no candidate."""
+    links, top = len(state.room), state.counts[0]["top"]
+    best, best_loss, base, fits = NONE, 1e300, -WIDE, 0
+    while base < top:
+        count = 0
+        while count < LANES and base < top:
+            if not fits:
+                base = past_full(state, base + WIDE, first, last, need)
+                fits = fitting(state, base, first, last, need) if base < top else 0
+                continue
+            channel = natural(base + lanes.first_bit(fits))
+            for link in range(links):
+                memory.candidates[link, natural(count)] = state.room[link, channel]
+            memory.candidates[links, natural(count)] = channel
+            count += 1
+            fits &= fits - 1
+        if count == 1 and best == NONE:
+            best = memory.candidates[links, 0]
+        elif count:
+            drops = losses(state, memory, count, first, last, need)
+            for lane in range(count):
+                if lanes.lane(drops, lane) < best_loss * TIE:
+                    best, best_loss = memory.candidates[links, lane], lanes.lane(drops, lane)
+    return best

@@ -1,0 +1,82 @@
+"""Least-loss: the place that least lowers how many requests could still be packed.
+
+That number is summed over every route, every bandwidth of the traffic, and every gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.channels.spectrum import Spectrum, format_of, look_at, next_gap
+from simulator.channels.state import NONE, POOL
+from simulator.compiled.intrinsics import natural
+from simulator.compiled.kernels import inlined
+from topologies.flex_grid import SLACK
+
+
+class Memory(NamedTuple):
+    packable: NDArray[np.int32]  # [format, length of a gap]
+    smallest: NDArray[np.int64]  # [format]: the shortest gap that is worth anything
+    gaps: NDArray[np.int64]  # [gap]: the lowest and the highest first slot for the request
+    loss: NDArray[np.int64]  # [first slot]
+
+
+def new_memory(spectrum: Spectrum, needs: NDArray[np.int32], key: int) -> Memory:
+    limit = int(spectrum.counts[0]["limit"])
+    sizes = np.ceil(np.outer(spectrum.slots_per_unit, needs) - SLACK).clip(1).astype(np.int64)
+    sizes += spectrum.guard
+    packable = np.array([(np.arange(limit + 1) // own[:, None]).sum(0) for own in sizes], np.int32)
+    gaps, loss = np.zeros((limit, 2), np.int64), np.zeros(limit, np.int64)
+    return Memory(packable, sizes.min(1), gaps, loss)
+
+
+@inlined
+def least_loss(
+    spectrum: Spectrum, memory: Memory, first: int, last: int, size: int, may_open: bool
+) -> tuple[int, int]:
+    look_at(spectrum, first, last)
+    count = 0
+    start, stop = next_gap(spectrum, 0, size)
+    while stop:
+        memory.gaps[count, 0], memory.gaps[count, 1] = start, stop - size
+        memory.loss[start : stop - size + 1] = 0
+        count += 1
+        start, stop = next_gap(spectrum, stop, size)
+    if not count:
+        return NONE, POOL
+    words = (spectrum.counts[0]["limit"] + 63) >> 6
+    for source in range(last):
+        look_at(spectrum, source, max(source, first) + 1)
+        for target in range(max(source, first) + 1, len(spectrum.free) + 1):
+            for word in range(words):
+                spectrum.common[word] &= spectrum.free[natural(target - 1), word]
+            if not _charge(spectrum, memory, format_of(spectrum, source, target), count, size):
+                break
+    best = memory.gaps[0, 0]
+    for gap in range(count):
+        for slot in range(memory.gaps[gap, 0], memory.gaps[gap, 1] + 1):
+            if memory.loss[slot] < memory.loss[best]:
+                best = slot
+    return best, POOL
+
+
+@inlined
+def _charge(spectrum: Spectrum, memory: Memory, format: int, count: int, size: int) -> bool:
+    """Add one route's loss to each place. Returns False when no longer route can lose anything."""
+    packable, smallest = memory.packable[format], memory.smallest[format]
+    start, stop = next_gap(spectrum, 0, smallest)
+    has_gaps, behind = stop > 0, 0
+    while stop:
+        while behind < count and memory.gaps[behind, 1] + size <= start:
+            behind += 1
+        for gap in range(behind, count):
+            low, high = max(memory.gaps[gap, 0], start - size + 1), memory.gaps[gap, 1]
+            if low >= stop:
+                break
+            for slot in range(low, min(high + 1, stop)):
+                below, above = max(slot - start, 0), max(stop - slot - size, 0)
+                kept = packable[natural(below)] + packable[natural(above)]
+                memory.loss[natural(slot)] += packable[natural(stop - start)] - kept
+        start, stop = next_gap(spectrum, stop, smallest)
+    return has_gaps

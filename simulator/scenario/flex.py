@@ -1,0 +1,90 @@
+"""From a scenario's values to its flexible grid, and whether the traffic can use it."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.formats.modulations import read_modulations
+from simulator.scenario.declaration import Values
+from simulator.scenario.fields import flag
+from simulator.scenario.modulations import formats_in, is_inline
+from simulator.tables.reading import Reading, blaming
+from topologies import flex_grid, itu
+from topologies.channel_plan import ChannelPlan
+from topologies.errors import InputError
+from topologies.line import Line
+from traffic_models.traffic import Traffic
+
+USUAL_RATES = "choice:100G=1:200G=1:400G=1"
+
+_REFUSED = {
+    "channels": "it has --slots in their place",
+    "capacity": "a connection takes as many slots as its rate in Gb/s needs",
+    "services": "a list of services is placed on channels",
+    "moves": "only connections on channels are moved",
+}
+
+
+def flex_plan(values: Values, reading: Reading, line: Line) -> ChannelPlan:
+    for key, why in _REFUSED.items():
+        if key in values.model_fields_set and getattr(values, key):
+            raise InputError(f"{flag(key)} does not work with --grid flex: {why}")
+    formats: tuple[flex_grid.Format, ...] = flex_grid.USUAL_FORMATS
+    if values.modulations and is_inline(values.modulations):
+        formats = formats_in(values.modulations)
+    elif values.modulations:
+        with blaming("--modulations"):
+            formats = reading.once(read_modulations, Path(values.modulations))
+    if line.km is None and len(formats) > 1:
+        raise InputError(
+            "--grid flex chooses a format by the length of a route, and this line has no lengths. "
+            "Add --spans, such as --spans 100, or give one format: --modulations QPSK:2"
+        )
+    grid = flex_grid.FlexGrid(
+        width=values.slot_width or flex_grid.USUAL_WIDTH,
+        guard=flex_grid.USUAL_GUARD if values.guard_slots is None else values.guard_slots,
+        formats=formats,
+        start=itu.gigahertz(values.first_channel) if values.first_channel else itu.USUAL_FIRST,
+    )
+    return ChannelPlan(values.slots or flex_grid.USUAL_SLOTS, values.fibers, flex=grid)
+
+
+def stored_values(plan: ChannelPlan) -> dict[str, Any]:
+    if not plan.flex:
+        return {}
+    grid = {"slots": plan.wavelengths, "slot_width": plan.flex.width}
+    return grid | {"guard_slots": plan.flex.guard, "capacity": None}
+
+
+def widest_request(plan: ChannelPlan, line: Line, traffic: Traffic, reading: Reading) -> int:
+    """Return the most slots that a request takes. Refuses traffic that can never be carried."""
+    if not plan.flex:
+        return 1
+    grid, slots, (source, target, need) = plan.flex, plan.wavelengths or 0, traffic.demands()
+    formats = grid.formats_of(line, source, target)
+    rates = traffic.scale.to_bandwidth(need)
+
+    def route(row: Any) -> str:
+        first, last = sorted((source[row], target[row]))
+        km = f" ({sum(line.km[first:last]):,.10g} km)" if line.km else ""
+        return f"from {line.names[first]} to {line.names[last]}{km}"
+
+    if formats.max() == len(grid.formats):
+        farthest = max(grid.formats, key=lambda format: format.reach)
+        raise InputError(
+            f"the route {route(formats.argmax())} is beyond every format's reach: {farthest.name} "
+            f"goes {farthest.reach:,.10g} km. Add a format to --modulations"
+        )
+    sizes = grid.slots_for(rates, formats)
+    if sizes.max() > slots:
+        hopeless = np.flatnonzero(~np.isin(need, need[sizes <= slots]))
+        row = hopeless[sizes[hopeless].argmin()] if len(hopeless) else sizes.argmax()
+        fact = (
+            f"{route(row)}, {rates[row]:,.10g} Gb/s takes {sizes[row]:,} slots in "
+            f"{grid.formats[formats[row]].name}, and a fiber has {slots:,}. Raise --slots"
+        )
+        if len(hopeless):
+            raise InputError(f"a rate can never fit: {fact}")
+        reading.warn(f"some requests can never fit, and count as blocked: {fact}")
+    return int(sizes.max())

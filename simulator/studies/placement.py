@@ -1,0 +1,120 @@
+"""Which nodes should get the switches: for one, for two, and so on up to the number asked for.
+
+Short runs on the same traffic rank the sets of nodes. The best is planned in full. The others are
+then tried with one channel fewer, and any that meets the target there takes its place.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from results.estimates import Estimates
+from simulator.engine.network import Network
+from simulator.engine.setup import Setup
+from simulator.studies.parallel import Progress, in_order
+from simulator.studies.plan_options import TARGETS, PlanOptions
+from simulator.studies.planner import Planner
+from simulator.studies.runs import measure
+from simulator.studies.search import Judge, first_look
+
+Nodes = tuple[int, ...]
+
+_ALL_SETS = 70  # up to so many, every set is tried; beyond, the last answer is extended and shifted
+_RUNNERS_UP = 3  # of a search that does not try every set
+
+
+class Placement:
+    """`planner_for` gives the planner of the line with further switches at these nodes."""
+
+    def __init__(
+        self,
+        planner_for: Callable[[Nodes, Progress | None], Planner],
+        options: PlanOptions,
+        progress: Progress | None,
+    ) -> None:
+        self._planner_for, self._options, self._progress = planner_for, options, progress
+        self.planner = planner_for((), progress)
+        self._base = self.planner.unlimited(0)
+        self._open = [n for n in range(1, self._base.line.links) if n not in self._base.switches]
+        self.today = self.planner.year(0)
+        self.spent = 0  # by all but `planner`
+        self._nodes: Nodes = ()
+        self.steps = [self._step(None)]
+        for count in range(1, (options.place_switches or 0) + 1):
+            before = self.today["channels"]
+            exhaustive = math.comb(len(self._open), count) <= _ALL_SETS
+            self._settle(self._ranked(count, exhaustive), exhaustive)
+            self.steps.append(self._step(before) | {"every_set": exhaustive})
+
+    def _step(self, before: int | None) -> dict[str, Any]:
+        names, channels = self._base.line.names, self.today["channels"]
+        return {
+            "switches": [names[node] for node in sorted({*self._nodes, *self._base.switches})],
+            "channels": channels,
+            "saved": None if before is None else before - channels,
+            "blocking": self.today["blocking"],
+            "separated": self.today["separated"],
+            "every_set": True,
+        }
+
+    def _one_fewer(self, nodes: Nodes) -> Setup:
+        unlimited = self._planner_for(nodes, None).unlimited(0)
+        per_fiber = self.today["channels"] // unlimited.plan.fibers
+        return unlimited.with_channels(max(per_fiber - 1, unlimited.least_channels))
+
+    def _ranked(self, count: int, exhaustive: bool) -> list[Nodes]:
+        scores: dict[Nodes, float] = {}
+
+        def best_with(sets: Iterable[Iterable[int]]) -> Nodes:
+            new = sorted({tuple(sorted(nodes)) for nodes in sets} - scores.keys())
+            runs = in_order(self._glance, new, self._base.jobs, self._progress)
+            for nodes, estimates in zip(new, runs, strict=True):
+                scores[nodes] = TARGETS[self._options.target_on](estimates, 0.95)["mean"]
+                self.spent += estimates.requests
+            return min(scores, key=scores.__getitem__)
+
+        last: Nodes = ()
+        if exhaustive:
+            best_with(itertools.combinations(self._open, count))
+        else:
+            best = best_with({*self._nodes, n} for n in self._open if n not in self._nodes)
+            while best != last:
+                last, best = best, best_with(self._shifted(best))
+        return sorted(scores, key=scores.__getitem__)
+
+    def _shifted(self, nodes: Nodes) -> Iterable[set[int]]:
+        for node, step in itertools.product(nodes, (-2, -1, 1, 2)):
+            if node + step in self._open and node + step not in nodes:
+                yield {*nodes, node + step} - {node}
+
+    def _glance(self, nodes: Nodes, pulse: Progress | None) -> Estimates:
+        setup = self._one_fewer(nodes)
+        if setup.context.memory is None:
+            return measure(setup, 1, pulse)
+        wanted = min(400 / (self._options.target_blocking or 1), self._options.budget / 30)
+        run = Network(setup, progress=pulse).run(max(first_look(setup), round(wanted)))
+        return Estimates(run, setup.context)
+
+    def _settle(self, ranked: list[Nodes], exhaustive: bool) -> None:
+        self._adopt(ranked[0])
+        waiting = ranked[1 : None if exhaustive else 1 + _RUNNERS_UP]
+        while waiting:
+            verdicts = list(in_order(self._does_better, waiting, self._base.jobs, self._progress))
+            self.spent += sum(spent for _, spent in verdicts)
+            waiting = [nodes for nodes, (meets, _) in zip(waiting, verdicts, strict=True) if meets]
+            if waiting:
+                self._adopt(waiting.pop(0), only_if_better=True)
+
+    def _does_better(self, nodes: Nodes, pulse: Progress | None) -> tuple[bool, int]:
+        judge, setup = Judge(self._options, pulse), self._one_fewer(nodes)
+        is_fewer = (setup.plan.installed or 0) < self.today["channels"]
+        return is_fewer and judge(setup).meets, judge.spent
+
+    def _adopt(self, nodes: Nodes, only_if_better: bool = False) -> None:
+        planner = self._planner_for(nodes, self._progress)
+        today = planner.year(0)
+        if not only_if_better or today["channels"] < self.today["channels"]:
+            planner, self.planner = self.planner, planner
+            self.today, self._nodes = today, nodes
+        self.spent += planner.spent

@@ -1,0 +1,180 @@
+"""The searches of a plan, year by year."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from results.csv_tables import Table, make_table
+from results.statistics import ratio, round_up
+from simulator.engine.setup import Setup
+from simulator.scenario.scenario import Scenario
+from simulator.studies.parallel import Progress
+from simulator.studies.plan_options import PlanOptions
+from simulator.studies.runs import measure
+from simulator.studies.search import Judge, Trial, fewest_channels, most_load
+from simulator.tables.reading import blaming
+from topologies.channel_plan import ChannelPlan
+
+PERCENTILES = {"median": 50, "p95": 95, "p99": 99}
+
+
+class Planner:
+    """With `yardstick`, it plans for that policy on a line with no switches and no moves."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        options: PlanOptions,
+        progress: Progress | None,
+        yardstick: str | None = None,
+    ) -> None:
+        context = scenario.setup.context
+        if context.memory is not None:
+            # A steady state is measured in one run, as long as it has to be.
+            scenario = scenario.replace(replications=None, requests=None, until=None)
+        elif scenario.replications == 1 and not scenario.trace:
+            scenario = scenario.replace(replications=200 if context.permanent else 10)
+        self._scenario, self._options, self._progress = scenario, options, progress
+        self._yardstick = yardstick
+        self.context = scenario.setup.context
+        self.warnings: list[str] = []
+        self.trials: list[tuple[int, Trial]] = []  # each with its year
+        self.needed: list[Table] = []
+        self.spent = 0
+        if context.busy_share is not None:
+            self._warn(
+                "the rate varies, and the target applies to the whole run: the busiest period "
+                "blocks more. To plan for it, give its load with steady arrivals"
+            )
+
+    def year(self, year: int) -> dict[str, Any]:
+        options, scenario = self._options, self._in_year(year)
+        judge = Judge(options, self._progress)
+        spread = None
+        if options.find != "load":
+            unlimited = self.unlimited(year)
+            # Slots, and the wavelengths that a switch keeps, have no unlimited form to count in.
+            if self.context.permanent and not (unlimited.plan.flex or unlimited.kept_wavelengths):
+                spread = self._distribution(year, unlimited)
+        if spread and options.target_blocking is None:
+            met, missed = self._carry_all(judge, unlimited, spread["p99"])
+        elif options.find == "load":
+            # Some load is always too close to tell, so `_load_range` gives the doubt instead.
+            start = (self.context.plan.installed or 1) / scenario.setup.widest
+            met, missed = most_load(
+                judge, lambda load: self._as_asked(_at_load(scenario, load)), start
+            )
+        else:
+            met, missed = fewest_channels(judge, unlimited)
+            self._note_doubts(year, met, missed)
+        if met.wanted:
+            self._warn(
+                "the budget is too small for the slowest time scale of this traffic, so the runs "
+                "were too short to trust, and the answer may be far too hopeful. Raise --budget "
+                f"to {round_up(13 * met.wanted)}"
+            )
+        self.spent += judge.spent
+        self.trials += [(year, trial) for trial in judge.trials]
+        permanent = self.context.permanent
+        beyond = missed and {
+            "channels": missed.channels,
+            "load": missed.load,
+            "blocking": missed.blocking,
+        }
+        return {
+            "year": year,
+            "distribution": spread,
+            "channels": met.channels,
+            "fibers": options.wavelengths and math.ceil(met.channels / options.wavelengths),
+            "load": met.load,
+            "slots": met.per_fiber if self.context.plan.flex else None,
+            "connections": round(met.requests / scenario.replications) if permanent else None,
+            "moves_per_request": ratio(met.details["moves"], met.requests),
+            "blocking": met.blocking,
+            "next": beyond,
+            "separated": all(trial.separated for trial in (met, missed) if trial),
+            "request_blocking": met.details["blocking"],
+        } | {
+            key: met.details[key]
+            for key in ("bandwidth_blocking", "bandwidth_classes", "classes", "busiest_period")
+        }
+
+    def unlimited(self, year: int) -> Setup:
+        """Return a year's setup with the number of channels left open."""
+        scenario = self._in_year(year)
+        setup = scenario.setup
+        if setup.plan.flex:
+            return self._as_asked(setup)
+        plan = ChannelPlan(itu=setup.plan.itu)
+        kept = setup.kept_wavelengths and self._options.wavelengths
+        context = replace(setup.context, plan=plan)
+        return self._as_asked(replace(setup, plan=plan, context=context, kept_wavelengths=kept))
+
+    def _as_asked(self, setup: Setup) -> Setup:
+        return setup.as_yardstick(self._yardstick) if self._yardstick else setup
+
+    def _carry_all(self, judge: Judge, unlimited: Setup, p99: int) -> tuple[Trial, Trial | None]:
+        """Check the 99th percentile on a line that has just so many channels."""
+        trial = judge(unlimited.with_channels(max(p99, unlimited.least_channels)))
+        if trial.meets:
+            return trial, None
+        self._warn(
+            "this policy chooses differently when channels are limited, so the answer is above "
+            "the percentiles, which are for unlimited ones"
+        )
+        return fewest_channels(judge, unlimited)
+
+    def _warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def _in_year(self, year: int) -> Scenario:
+        scenario, setup = self._scenario, self._scenario.setup
+        factor = (1 + (self._options.growth or 0)) ** year
+        if factor == 1:
+            return scenario
+        grown: dict[str, Any] = {"rate": (setup.context.rate or 1) * factor}
+        if setup.context.load:
+            grown = {"load": float(f"{setup.context.load * factor:.12g}")}
+        if setup.requests and setup.context.memory is None:
+            grown["requests"] = max(round(setup.requests * factor), 1)
+        with blaming(f"year {year}"):
+            return scenario.replace(**grown)
+
+    def _distribution(self, year: int, unlimited: Setup) -> dict[str, int]:
+        totals = measure(unlimited, unlimited.jobs, self._progress).measurement.totals
+        self.spent += int(totals["requests"].sum())
+        needed = totals["final_used"].clip(1)
+        counts, times = np.unique(needed, return_counts=True)
+        self.needed.append(
+            make_table({"year": counts * 0 + year, "channels": counts, "replications": times})
+        )
+        if len(needed) < 100 and not self._scenario.trace:
+            self._warn(
+                f"{len(needed)} replications are too few for a 99th percentile. Use 100 or more"
+            )
+        ranks = {
+            name: np.percentile(needed, q, method="inverted_cdf") for name, q in PERCENTILES.items()
+        }
+        return {name: int(rank) for name, rank in ranks.items()} | {"replications": len(needed)}
+
+    def _note_doubts(self, year: int, met: Trial, missed: Trial | None) -> None:
+        when = f"year {year}: " if self._options.years else ""
+        fix = "--budget" if self.context.memory is not None else "--replications"
+        if close := [str(t.channels) for t in (missed, met) if t and not t.separated]:
+            self._warn(
+                f"{when}the budget cannot separate the blocking of {' and '.join(close)} channels "
+                f"from the target, so the answer may be off by one or more. Raise {fix}"
+            )
+
+
+def _at_load(scenario: Scenario, load: float) -> Setup:
+    """A set number of requests would cover less of a table or a growth curve at a higher load."""
+    setup, context = scenario.setup, scenario.setup.context
+    if not setup.requests or not context.load or context.memory or context.period:
+        return scenario.replace(load=load).setup
+    return scenario.replace(
+        load=load, requests=max(round(setup.requests * load / context.load), 1)
+    ).setup

@@ -1,0 +1,66 @@
+import itertools
+
+import pytest
+
+from simulator import InputError, Scenario, compare, plan
+from tests.support.formulas import erlang_b
+
+LINE = Scenario(nodes=6, load=60, pairs="gravity:4:1:3:1:1:5", policy="first-fit")
+ASKED = {"target_blocking": 0.01, "budget": 5e5}
+
+
+def test_placed_switches_are_as_good_as_the_best_of_every_set():
+    found = plan(LINE, **ASKED, place_switches=2)
+    fewest = [
+        min(
+            plan(LINE.replace(switches=nodes), **ASKED).channels
+            for nodes in itertools.combinations(range(1, 5), count)
+        )
+        for count in range(3)
+    ]
+    assert found.tables["switches"]["channels"].tolist() == fewest
+    assert found.tables["switches"]["saved"][1:].sum() == fewest[0] - found.channels > 0
+    assert plan(LINE.replace(switches=found.summary()["switches"]), **ASKED).channels == fewest[2]
+
+
+def test_long_line_is_searched_from_the_last_answer(monkeypatch):
+    monkeypatch.setattr("simulator.studies.placement._ALL_SETS", 0)
+    found = plan(LINE.replace(switches=[2]), **ASKED, place_switches=1)
+    assert len({"2", *found.summary()["switches"]}) == 2
+    assert "too many sets" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ({}, {"place_switches": 5}, "only 4"),
+        ({"policy": "pooled"}, {"place_switches": 1}, "pooled"),
+        ({"channels": 9}, {"place_switches": 1, "find": "load"}, "--find load"),
+    ],
+)
+def test_placement_that_cannot_be_is_refused(changes, options, message):
+    with pytest.raises(InputError, match=message):
+        plan(LINE.replace(**changes), **options)
+
+
+def test_yardsticks_are_the_plans_of_pooled_and_of_plain_first_fit():
+    found = plan(LINE.replace(policy="least-loss"), **ASKED).summary()
+    first_fit, pooled = (
+        plan(LINE.replace(policy=p), **ASKED).channels for p in ("first-fit", "pooled")
+    )
+    assert [found["yardstick"][p]["channels"] for p in ("first-fit", "pooled")] == [
+        first_fit,
+        pooled,
+    ]
+    assert found["yardstick"]["gap_closed"] == (first_fit - found["channels"]) / (
+        first_fit - pooled
+    )
+
+
+def test_comparison_measures_the_gap_from_its_first_policy_to_pooled():
+    found = compare(LINE.replace(channels=30), "first-fit,least-loss,pooled")
+    first, second, pooled = found.compare["blocking_mean"]
+    assert found.compare["gap_closed"].tolist() == [0, (first - second) / (first - pooled), 1]
+    assert str(found).startswith("least-loss has the lowest")
+    one_link = compare(Scenario(nodes=2, load=3, channels=4, bandwidth=1), ["first-fit"]).summary()
+    assert one_link["yardstick"]["pooled"]["mean"] == pytest.approx(erlang_b(3, 4), rel=0.03)

@@ -1,0 +1,85 @@
+"""The flexible grid: slots of one width, and the modulation formats that decide how many."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from topologies import itu, limits
+from topologies.errors import InputError, quote
+from topologies.line import Line
+
+USUAL_SLOTS, USUAL_WIDTH, USUAL_GUARD = 320, 12.5, 1
+SLACK = 1e-7  # in slots: what rounding may add to a rate that fills its slots exactly
+ANY_REACH = ("any", "inf", "infinite", "infinity", "unlimited", "\u221e")
+
+_PER_KM = 10**6  # lengths are compared in whole millimetres
+_ANY_LENGTH = 2**62
+
+
+class Format(NamedTuple):
+    name: str
+    bits: float  # b/s for each Hz
+    reach: float  # km
+
+
+USUAL_FORMATS = (
+    Format("16QAM", 4, 625),
+    Format("8QAM", 3, 1250),
+    Format("QPSK", 2, 2500),
+    Format("BPSK", 1, math.inf),
+)
+
+
+def positions_of(line: Line) -> list[int]:
+    """Return each node's distance from the first; all are 0 when the spans are unknown."""
+    return [0, *itertools.accumulate(round(km * _PER_KM) for km in line.km or [0] * line.links)]
+
+
+def best_first(formats: Sequence[Format]) -> tuple[Format, ...]:
+    """Return the formats by falling bits. Raises `InputError` for a table that cannot be meant."""
+    limits.require_within(len(formats), limits.MODULATIONS, "modulation formats")
+    names = [format.name.casefold() for format in formats]
+    if not formats:
+        raise InputError("there is no format")
+    for name, bits, reach in formats:
+        if not name or not name.isprintable() or names.count(name.casefold()) > 1:
+            raise InputError(f"each format needs a name of its own, and {quote(name)} is none")
+        if not 0.01 <= bits <= 64:
+            raise InputError(f"the bits of {quote(name)} must be from 0.01 to 64, not {bits:g}")
+        if not reach > 0:
+            raise InputError(f"the reach of {quote(name)} must be above 0 km, not {reach:g}")
+    return tuple(sorted(formats, key=lambda format: (-format.bits, -format.reach)))
+
+
+@dataclass(frozen=True)
+class FlexGrid:
+    width: float = USUAL_WIDTH  # GHz
+    guard: int = USUAL_GUARD
+    formats: tuple[Format, ...] = USUAL_FORMATS  # the best first
+    start: int = itu.USUAL_FIRST  # GHz, at the lower edge of slot 1
+
+    @property
+    def reaches(self) -> list[int]:
+        """In the unit of `positions_of`."""
+        return [round(min(format.reach * _PER_KM, _ANY_LENGTH)) for format in self.formats]
+
+    def formats_of(self, line: Line, first: Any, last: Any) -> Any:
+        """Return the place in `formats` of each route's best; past the end if none reaches."""
+        import numpy as np
+
+        position = np.array(positions_of(line))
+        farthest = np.maximum.accumulate(self.reaches)
+        return farthest.searchsorted(np.abs(position[last] - position[first]))
+
+    def slots_for(self, gigabits: Any, formats: Any) -> Any:
+        """Return the slots of each rate in its format, guard included."""
+        import numpy as np
+
+        bits = np.array([*(format.bits for format in self.formats), 1e-9])[formats]
+        return np.ceil(gigabits / (self.width * bits) - SLACK).clip(1).astype(np.int64) + self.guard
+
+    def terahertz(self, edge: float) -> float:
+        """Return the frequency that lies so many slots into the band."""
+        return (self.start + self.width * edge) / 1000
