@@ -95,7 +95,7 @@ def past_full(state: State, base: int, first: int, last: int, need: int) -> int:
             if state.room_hint[route, chunk] >= need:
                 break
             chunk += 1
-    start: int = min(chunk, chunks) * CHUNK
+    start: int = max(min(chunk, chunks) * CHUNK, base)
     return start
 
 

@@ -40,6 +40,8 @@ def outlined(function: Function) -> Function:
 
 
 def _helper(function: Function, forceinline: bool) -> Function:
+    if numba.config.DISABLE_JIT:  # `Kernel.prepare` says why nothing can run
+        return function
     compiled = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(function)
     specialize = compiled.get_call_template
 

@@ -15,9 +15,10 @@ def bisection(
     state: State, memory: None, first: int, last: int, need: int, may_open: bool
 ) -> tuple[int, int]:
     low, high, depth = 0, len(state.room), 0
-    while not first <= (middle := (low + high - 1) // 2) < last:
+    middle = (high - 1) // 2
+    while not first <= middle < last:
         low, high = (low, middle) if last <= middle else (middle + 1, high)
-        depth += 1
+        middle, depth = (low + high - 1) // 2, depth + 1
     level = 2 * depth + (2 * need > state.counts[0]["units"])  # levels serve as plain groups here
     if level >= state.levels.weight.shape[1]:
         return MORE_LEVELS, NONE

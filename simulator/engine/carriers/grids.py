@@ -73,7 +73,8 @@ def _lowest_with_room(
 ) -> tuple[int, int]:
     limit = state.counts[0]["limit"]
     for base in range(0, limit, WIDE):
-        if fits := lanes.at_least(bottlenecks(state, base, first, last), need):
+        fits = lanes.at_least(bottlenecks(state, base, first, last), need)
+        if fits:
             channel = base + lanes.first_bit(fits)
             return channel if channel < limit else NONE, POOL
     return NONE, POOL

@@ -30,7 +30,7 @@ OTHER = {
     "modulations": "a:1",
     "switches": "all",
     "switching": "fiber",
-    "moves": 0,
+    "moves": 1,
     "services": "s.csv",
     "capacity": 2,
     "load": 3,
