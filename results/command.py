@@ -18,10 +18,13 @@ def own_options(summary: Mapping[str, Any]) -> dict[str, Any]:
     if options.get("growth"):
         options["growth"] = f"{Decimal(repr(options['growth'])).scaleb(2):f}%"
     if "vary" in options:
-        options["vary"] = [f"{key}={_text(values)}" for key, values in options["vary"].items()]
+        texts = {key: f"{key}={_text(values)}" for key, values in options["vary"].items()}
+        for lead, *rest in options.pop("together", []):
+            texts[lead] = "+".join([texts[lead], *map(texts.pop, rest)])
+        options["vary"] = list(texts.values())
     if "policies" in options:  # from Python, the names may be mere labels
         options["policies"] = ",".join(
-            name if name == "guarded" else run["scenario"]["policy"]
+            name if name in ("guarded", "guarded-bisection") else run["scenario"]["policy"]
             for name, run in summary["policies"].items()
         )
     return options

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 Table = NDArray[Any]
 
 _TYPES = {"i": np.int64, "f": np.float64, "O": object}
+_AS_GIVEN = ("time", "start", "end")  # where every digit may be the user's own
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
@@ -22,8 +23,19 @@ def make_table(columns: Mapping[str, Any]) -> Table:
     kinds = [(name, _TYPES.get(array.dtype.kind, object)) for name, array in arrays.items()]
     table = np.empty(len(next(iter(arrays.values()))), kinds)
     for name, array in arrays.items():
-        table[name] = array
+        table[name] = (
+            _snapped(array) if array.dtype.kind == "f" and name not in _AS_GIVEN else array
+        )
     return table
+
+
+def _snapped(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return 1950 for 1949.9999999999995: what is a short decimal but for rounding becomes it."""
+    with np.errstate(all="ignore"):
+        digits = 7 - np.floor(np.log10(np.abs(values)))
+        up, down = 10.0 ** digits.clip(0, 22), 10.0 ** (-digits).clip(0, 22)
+        short = np.rint(values * up / down) * down / up
+        return np.where(np.abs(short - values) <= 1e-13 * np.abs(values), short, values)
 
 
 def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:

@@ -4,23 +4,30 @@ import base64
 import io
 import json
 import logging
+import os
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from results.command import repeat_command
 from results.folder import OutputFolder
 from results.record import Record
+from results.storage import copy_name
 from results.views import view_of
 
 
-def _template(name: str) -> Any:
+def _template(name: str, finalize: Callable[[Any], Any] | None = None) -> Any:
     import jinja2
 
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     environment = jinja2.Environment(
-        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        finalize=finalize,
     )
     return environment.get_template(name)
 
@@ -50,15 +57,55 @@ def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
             "Set font.family in matplotlibrc"
         )
     summary = result.facts
-    page = _template("report.html").render(
+    page = _template("report.html", _without_folders(summary)).render(
         view=view_of(result),
         warnings=result.facts["warnings"],
         pictures=pictures,
         scenario=_settings(summary.get("scenario", {}) | summary.get("options", {})),
-        command=repeat_command(summary),
+        command=repeat_command(_with_copies(summary)),
         version=summary["version"],
     )
     folder.stage("report.html").write_text(page, encoding="utf-8", errors="replace")
+
+
+def _with_copies(summary: dict[str, Any]) -> Any:
+    """Return the summary with each input file as the copy that the stored folder has."""
+    copies = {path: copy_name(path, digest) for path, digest in summary.get("inputs", {}).items()}
+
+    def moved(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {copies.get(key, key): moved(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(moved, value))
+        for path in sorted(copies, key=len, reverse=True) if isinstance(value, str) else ():
+            if os.path.isabs(path) and path in value:
+                return value.replace(path, copies[path])
+        return value
+
+    return moved(summary)
+
+
+def _without_folders(summary: dict[str, Any]) -> Callable[[Any], Any]:
+    """A page is handed on, so it names files without the folders of the machine that made it."""
+
+    def texts(value: Any) -> Iterator[str]:
+        if isinstance(value, dict | list):
+            for item in value.values() if isinstance(value, dict) else value:
+                yield from texts(item)
+        elif isinstance(value, str):
+            yield re.sub("^(empirical|table):", "", value)
+
+    given = [summary.get(key) for key in ("scenario", "options")] + list(summary.get("inputs", ()))
+    given += [run["scenario"] for run in summary.get("policies", {}).values()]
+    folders = {os.path.dirname(text) for text in texts(given) if os.path.isabs(text)} - {os.sep}
+    prefixes = [folder + os.sep for folder in sorted(folders, key=len, reverse=True)]
+
+    def hide(value: Any) -> Any:
+        for prefix in prefixes if type(value) is str else ():
+            value = value.replace(prefix, "").replace(json.dumps(prefix)[1:-1], "")
+        return value
+
+    return hide
 
 
 def _render(figure: Any, kind: str) -> bytes:

@@ -159,7 +159,7 @@ def bandwidths(estimates: Estimates) -> Table:
     edges, tallies = estimates.measurement.class_edges, estimates.measurement.by_bandwidth
     asked = np.flatnonzero(tallies[:, 0])
     mean = tallies[asked, 2] / tallies[asked, 0] * estimates.context.capacity
-    mean = np.where(np.isclose(mean, edges[asked], 1e-9, 0), edges[asked], mean)
+    mean = np.where(np.isclose(mean, edges[asked], 1e-9, 0), edges[asked], mean)  # of one rate
     bounds = {"above": np.append(0.0, edges)[asked], "up_to": edges[asked], "mean_bandwidth": mean}
     return make_table(bounds | _blocking_columns(estimates, tallies[asked]))
 

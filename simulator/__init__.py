@@ -1,6 +1,7 @@
 """A discrete-event simulator for WDM and SDM line networks.
 
 - `cli`: flags in, tables out
+- `rl`: the Gymnasium environment
 - `studies`: replications, comparisons, sweeps, capacity planning and designs
 - `scenario`: the scenario, its file, and the setup that it resolves to
 - `formats`: one reader for each thing that users bring
@@ -10,6 +11,7 @@
 - `coloring`: intervals with no clock, online and offline
 - `policies`: the algorithms that choose a channel
 - `channels`: what is free where
+- `theory`: Erlang's formula and its kin
 - `compiled`: Numba's cache and the LLVM intrinsics
 
 Each imports only from those below it. Names load on first use, so that `--help` is quick.
@@ -22,7 +24,9 @@ from results.version import VERSION
 
 if TYPE_CHECKING:
     from simulator.coloring.incremental import OnlineColoring
-    from simulator.engine.custom import Channels, Request
+    from simulator.engine.custom import Channels
+    from simulator.engine.requests import Request
+    from simulator.policies.marking import compiled_policy
     from simulator.scenario.scenario import Scenario
     from simulator.studies.colorings import color
     from simulator.studies.comparison import compare
@@ -46,6 +50,7 @@ __all__ = [
     "WdmlineError",
     "color",
     "compare",
+    "compiled_policy",
     "design",
     "plan",
     "simulate",
@@ -55,11 +60,12 @@ __all__ = [
 _HOMES = {
     "Channels": "simulator.engine.custom",
     "OnlineColoring": "simulator.coloring.incremental",
-    "Request": "simulator.engine.custom",
+    "Request": "simulator.engine.requests",
     "Scenario": "simulator.scenario.scenario",
     "Simulation": "simulator.studies.simulation",
     "color": "simulator.studies.colorings",
     "compare": "simulator.studies.comparison",
+    "compiled_policy": "simulator.policies.marking",
     "design": "simulator.studies.designs",
     "plan": "simulator.studies.planning",
     "simulate": "simulator.studies.runs",
@@ -68,6 +74,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("rl", "theory"):
+        return importlib.import_module(f"simulator.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'simulator' has no attribute {name!r}")
     return getattr(importlib.import_module(_HOMES.get(name, "topologies.errors")), name)

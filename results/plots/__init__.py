@@ -1,16 +1,19 @@
 """Pictures. Each function takes a result and matplotlib axes (or makes some), and returns them.
 
-- `runs`, `rectangles`: the pictures of a run, and of a coloring
+Further keywords, such as `label` and `color`, go to matplotlib's artists for the main data.
+
+- `runs`, `rectangles`, `spectrum`: the pictures of a run, and of a coloring
 - `comparisons`, `sweeps`, `plans`, `designs`: those of the studies
 - `style`, `estimates`: what all share
 - `gallery`: which pictures a stored result gets
 """
 
-from results.plots.comparisons import plot_comparison, plot_policies
+from results.plots.comparisons import plot_comparison, plot_differences, plot_policies
 from results.plots.designs import plot_design, plot_headroom, plot_ports
 from results.plots.plans import plot_growth, plot_needed, plot_search
 from results.plots.rectangles import plot_coloring, plot_connections
 from results.plots.runs import plot_channels, plot_link_load, plot_utilization
+from results.plots.spectrum import plot_spectrum
 from results.plots.sweeps import plot_sweep, plot_sweep_map
 
 __all__ = [
@@ -19,6 +22,7 @@ __all__ = [
     "plot_comparison",
     "plot_connections",
     "plot_design",
+    "plot_differences",
     "plot_growth",
     "plot_headroom",
     "plot_link_load",
@@ -26,6 +30,7 @@ __all__ = [
     "plot_policies",
     "plot_ports",
     "plot_search",
+    "plot_spectrum",
     "plot_sweep",
     "plot_sweep_map",
     "plot_utilization",

@@ -4,28 +4,32 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from results.plots import style
 from results.plots.estimates import METRIC_LABELS
 from results.record import Record
+from results.views.view import figure, noun_of
 
 
-def plot_comparison(comparison: Record, ax: Axes | None = None) -> Axes:
+def plot_comparison(comparison: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """Channels used over time by each policy, overlaid."""
     summary, timeline = comparison.facts, comparison.timeline
-    ax = style.prepared(ax, "Channels in use on identical traffic")
+    ax = style.prepared(ax, f"{noun_of(summary).capitalize()}s in use on identical traffic")
     for index, name in enumerate(summary["policies"]):
         own = timeline[timeline["policy"] == name]
-        style.steps(ax, own, "channels_used", f" {style.plain(name)}", **style.series(index))
+        usual = style.series(index) | {"linestyle": style.dashes(index)}
+        label = f"{look.get('label', '')} {style.plain(name)}"
+        style.steps(ax, own, "channels_used", label, **usual | look | {"label": label})
     if not summary["line"]["channels"]:  # with blocking, each policy has a bound of its own
         style.steps(ax, own, "lower_bound", " lower bound", color="#888888", linewidth=1.5)
-    ax.set(xlabel=style.time_label(summary), ylabel="channels")
+    ax.set(xlabel=style.time_label(summary), ylabel=f"{noun_of(summary)}s")
     style.whole_numbers(ax.yaxis)
     style.legend(ax)
     return ax
 
 
-def plot_policies(comparison: Record, ax: Axes | None = None) -> Axes:
+def plot_policies(comparison: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """Each policy's blocking, or its channels when they are unlimited, with 95% intervals."""
     summary, table = comparison.facts, comparison.tables["compare"]
     limited, permanent = bool(summary["line"]["channels"]), summary["traffic"]["permanent"]
@@ -33,7 +37,9 @@ def plot_policies(comparison: Record, ax: Axes | None = None) -> Axes:
     level = "final" if permanent and not limited else "mean"
     ax = style.prepared(ax, "Blocking by policy" if limited else "Channels by policy")
     values, rows = table[f"{metric}_{level}"], np.arange(len(table))
-    ax.barh(rows, values, 0.6, color=style.SKY)
+    style.restyled(look, *ax.barh(rows, values, 0.6, color=style.SKY))
+    if limited and (yardstick := summary.get("yardstick")):
+        ax.axvline(yardstick["pooled"]["mean"], color=style.GREY, linestyle="--", label="pooled")
     if level == "mean" and np.isfinite(table[f"{metric}_low"]).all():
         ax.errorbar(
             values,
@@ -62,8 +68,41 @@ def plot_policies(comparison: Record, ax: Axes | None = None) -> Axes:
     ax.invert_yaxis()
     ax.grid(axis="y", visible=False)
     ax.set_xlabel(METRIC_LABELS[metric] + ("" if limited else f", {level}"))
-    if ax.get_legend_handles_labels()[0]:
-        style.legend(ax)
+    style.legend(ax)
+    return ax
+
+
+def plot_differences(comparison: Record, ax: Axes | None = None, **look: Any) -> Axes:
+    """Each policy less the first, paired on the same requests, with 95% intervals."""
+    summary, baseline = comparison.facts, style.plain(comparison.facts["baseline"])
+    metric, what = "channels_used", "mean channels"
+    if summary["line"]["channels"]:
+        metric, what = "blocking", "blocking"
+    elif summary["traffic"]["permanent"]:
+        metric, what = "final_channels", "channels"
+    table = comparison.tables["compare"][1:]
+    ax = style.prepared(ax, f"Paired differences from {baseline}")
+    rows, name = np.arange(len(table)), f"{metric}_difference"
+    means = table[f"{name}_mean"]
+    (line,) = ax.plot(means, rows, "o", color=style.BLUE, markersize=4)
+    style.restyled(look, line)
+    if np.isfinite(table[f"{name}_low"]).any():
+        reach = _reach(table, name)
+        ax.errorbar(means, rows, xerr=reach, fmt="none", color=line.get_color(), capsize=4)
+    for row, mean in enumerate(means.tolist()):
+        text = f"{'+' * (mean > 0)}{figure(mean)}"
+        ax.annotate(text, (mean, row), (0, 7), textcoords="offset points", ha="center", size=8)
+    ax.axvline(0, color="black", linewidth=1, label=f" {baseline}")
+    if yardstick := summary.get("yardstick"):
+        level = "final" if metric == "final_channels" else "mean"
+        first = summary["policies"][summary["baseline"]][yardstick["metric"]][level]
+        ax.axvline(yardstick["pooled"][level] - first, color=style.GREY, ls="--", label=" pooled")
+    ax.set_yticks(rows, [style.plain(policy) for policy in table["policy"]])
+    ax.set(ylim=(max(len(table), 1) - 0.4, -0.7), xlabel=f"difference in {what}; lower is better")
+    ax.margins(x=0.1)
+    ax.xaxis.set_major_locator(MaxNLocator(6))
+    ax.grid(axis="y", visible=False)
+    style.legend(ax)
     return ax
 
 

@@ -31,7 +31,7 @@ def _channels(design: Record) -> list[int]:
     return list(range(1, used[-1] + 1)) if used[-1] <= MOST_ROWS else used[:MOST_ROWS]
 
 
-def plot_design(design: Record, ax: Axes | None = None) -> Axes:
+def plot_design(design: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """Nodes across and wavelengths down: a bar for each lightpath, and a mark at each port."""
     facts, table, channels = design.facts, design.tables["lightpaths"], _channels(design)
     title = f"{plural(facts['channels'], 'channel')}, {plural(facts['ports'], 'port')}"
@@ -54,6 +54,9 @@ def plot_design(design: Record, ax: Axes | None = None) -> Axes:
         linewidths=0.4,
         zorder=2,
     )
+    unit = facts["units"]["bandwidth"]
+    caption, look = style.shading(look, f"fill (%); a bar's number is its load in {unit}")
+    bars.set(**look)
     ax.add_collection(bars)
     mark: dict[str, Any] = {
         "markersize": 3.4,
@@ -90,9 +93,7 @@ def plot_design(design: Record, ax: Axes | None = None) -> Axes:
     bar = ax.figure.colorbar(
         bars, ax=ax, pad=0.015, shrink=min(3 / tall, 0.8), anchor=(0, 1), fraction=0.05
     )
-    bar.set_label(
-        f"fill (%); a bar's number is its load in {facts['units']['bandwidth']}", fontsize=8
-    )
+    bar.set_label(caption, fontsize=8)
     bar.ax.tick_params(labelsize=8)
     ax.legend(
         frameon=False,
@@ -120,13 +121,14 @@ def _labels(design: Record, channels: list[int]) -> list[str]:
     return labels
 
 
-def plot_ports(design: Record, ax: Axes | None = None) -> Axes:
+def plot_ports(design: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """The ports at each node, by the side that they face."""
     table, names = design.tables["ports"], design.facts["line"]["nodes"]
     ax = style.prepared(ax, "Ports at each node")
     nodes = np.arange(len(table))
     west, east = (f"toward {style.plain(names[end], 16)}" for end in (0, -1))
-    ax.bar(nodes, table["west"], 0.7, color=style.BLUE, label=west)
+    west = f"{look.pop('label')} {west}" if "label" in look else west
+    style.restyled(look, *ax.bar(nodes, table["west"], 0.7, color=style.BLUE, label=west))
     bars = ax.bar(nodes, table["east"], 0.7, table["west"], color=style.ORANGE, label=east)
     if len(table) <= 30:
         ax.bar_label(bars, [f"{ports:,}" for ports in table["ports"]], fontsize=8, padding=2)
@@ -138,7 +140,7 @@ def plot_ports(design: Record, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_headroom(design: Record, ax: Axes | None = None) -> Axes:
+def plot_headroom(design: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """The further circuits of each rate that fit: on the fullest link by year, or on each link."""
     facts, table = design.facts, design.tables["link_headroom"]
     rates, years = np.unique(table["bandwidth"]), len(facts["years"])
@@ -151,7 +153,7 @@ def plot_headroom(design: Record, ax: Axes | None = None) -> Axes:
         fitting = table["circuits"][table["bandwidth"] == rate].reshape(max(years, 1), -1)
         y = fitting.min(1) if years else fitting[0]
         x = np.arange(len(y)) + (0 if years else 0.5)
-        ax.plot(
+        (line,) = ax.plot(
             x,
             y,
             marker=style.marker(index),
@@ -160,6 +162,7 @@ def plot_headroom(design: Record, ax: Axes | None = None) -> Axes:
             clip_on=False,
             **style.series(index),
         )
+        line.set(**look | {"label": f"{look.get('label', '')} {line.get_label()}"})
     if years:
         if (year := facts["runs_out_in_year"]) is not None:
             ax.axvline(year, color=style.GREY, linestyle="--", linewidth=1, label="runs out")

@@ -1,11 +1,13 @@
 """Drawing metrics with their intervals."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from results.plots import style
+from results.views.view import noun_of
 
 METRIC_LABELS = {
     "blocking": "blocking (share of requests)",
@@ -14,45 +16,39 @@ METRIC_LABELS = {
     "channels_used": "channels used",
     "lower_bound": "lower bound (channels)",
 }
+_LIMIT = "none blocked:\nupper limit"
 KEY_LABELS = {"load": "load (Erlangs)", "rate": "rate (requests per time unit)"}
 
 
+def metric_label(metric: str, summary: Any) -> str:
+    return METRIC_LABELS[metric].replace("channel", noun_of(summary))
+
+
 def draw_estimates(
-    ax: Axes,
-    x: Any,
-    rows: Any,
-    metric: str,
-    level: str,
-    index: int,
-    label: str,
-    worded: bool,
-    on_log: bool,
+    ax: Axes, x: Any, rows: Any, metric: str, level: str, on_log: bool, look: Mapping[str, Any]
 ) -> None:
-    look: dict[str, Any] = style.series(index) | ({"linestyle": "none"} if worded else {})
+    """A line with markers and error bars. On a log axis, a point at zero is an upper limit."""
     mean, low, high = (rows[f"{metric}_{end}"] for end in (level, "low", "high"))
     seen = (mean > 0) | (not on_log)
-    ax.plot(
-        x,
-        np.where(seen, mean, np.nan),
-        marker=style.marker(index),
-        markersize=4,
-        label=label,
-        **look,
-    )
-    if level == "mean" and worded:
-        ax.vlines(x[seen], low[seen], high[seen], color=look["color"])
-    elif level == "mean":
-        ax.fill_between(x, low, high, where=seen, color=look["color"], alpha=0.2, linewidth=0)
-    ax.plot(x[~seen], high[~seen], "v", color=look["color"], markerfacecolor="none")
+    (line,) = ax.plot(x, np.where(seen, mean, np.nan), markersize=4.5, linewidth=1.2)
+    line.set(**look)
+    shared: dict[str, Any] = {"color": line.get_color(), "alpha": line.get_alpha()}
+    if level == "mean" and np.isfinite(low[seen]).any():
+        reach = np.nan_to_num([mean - low, high - mean]).clip(0)[:, seen]
+        ax.errorbar(x[seen], mean[seen], reach, fmt="none", elinewidth=0.8, capsize=2, **shared)
+    if (limited := ~seen & (high > 0)).any():
+        x, high = x[limited], high[limited]
+        ax.errorbar(x, high, 0.35 * high, uplims=True, fmt="none", capsize=2.5, **shared)
+        ax.plot(x, high, marker=line.get_marker(), ls="none", ms=4.5, mfc="white", **shared)
 
 
 def use_log_axis(ax: Axes, table: Any, metric: str) -> None:
-    """Zero has no place on a log axis, so a point with no blocking shows its upper bound."""
+    """Keep in view what earlier calls drew on the same axes."""
     mean, high = table[f"{metric}_mean"], table[f"{metric}_high"]
-    drawn = np.where(mean > 0, mean, high)
-    ax.set_yscale("log")
-    ax.set_ylim(np.nanmin(drawn) / 2, min(np.nanmax(np.fmax(mean, high)) * 2, 1.2))
-    if ((mean == 0) & (high > 0)).any():
-        ax.plot(
-            [], [], "v", color=style.GREY, markerfacecolor="none", label="none seen:\nupper bound"
-        )
+    bottom = np.nanmin(np.where(mean > 0, mean / 2, high / 3))
+    top = min(np.nanmax(np.fmax(mean, high)) * 2, 1.2)
+    if ax.get_yscale() == "log" and not ax.get_autoscaley_on():
+        bottom, top = min(bottom, ax.get_ylim()[0]), max(top, ax.get_ylim()[1])
+    ax.set(yscale="log", ylim=(bottom, top))
+    if ((mean == 0) & (high > 0)).any() and _LIMIT not in ax.get_legend_handles_labels()[1]:
+        ax.plot([], [], marker=r"$\downarrow$", ls="none", color=style.GREY, label=_LIMIT)

@@ -10,9 +10,10 @@ from results import plots
 from results.plots import style
 from results.plots.designs import chart_size
 from results.plots.rectangles import MOST_CHANNELS
-from results.plots.sweeps import numeric_keys
+from results.plots.sweeps import free_keys
 from results.record import Record
 from results.views.sweeps import sweep_metric
+from results.views.view import noun_of
 
 Entry = tuple[str, str, Callable[..., Any]]
 
@@ -28,6 +29,10 @@ def pictures_of(result: Record) -> Iterator[tuple[str, str, Figure]]:
                 initial=0
             )
             height = max(height, 1.2 + 0.075 * min(rows, MOST_CHANNELS))
+        if name == "spectrum":
+            height = 6.5
+        if name == "differences":
+            height = 1.6 + 0.42 * len(result.facts["policies"])
         if name == "design":
             width, height = chart_size(result)
         figure = Figure(figsize=(width, height), layout="constrained")
@@ -37,25 +42,25 @@ def pictures_of(result: Record) -> Iterator[tuple[str, str, Figure]]:
 
 def _run(result: Record) -> Iterator[Entry]:
     first = " Of the first replication." * ("replications" in result.tables)
-    yield (
-        "channels",
-        f"Channels in use, against the fewest that any assignment needs.{first}",
-        plots.plot_channels,
-    )
-    yield (
-        "utilization",
-        "The share of each channel's capacity that is in use, over the whole run.",
-        plots.plot_utilization,
-    )
-    yield "link_load", f"The bandwidth that each link carries.{first}", plots.plot_link_load
-    yield (
-        "connections",
-        f"Each connection spans its route, is {_STACKED}{first}",
-        plots.plot_connections,
-    )
+    noun, assigns = noun_of(result.facts), "connections" in result.tables
+    caption = f"{noun.capitalize()}s in use, against the fewest that any assignment needs.{first}"
+    yield "channels", caption, plots.plot_channels
+    if assigns:
+        caption = f"The share of each {noun}'s capacity that is in use, over the whole run."
+        yield "utilization", caption, plots.plot_utilization
+    yield "link_load", f"The load that each link carries.{first}", plots.plot_link_load
+    if assigns and noun == "slot":
+        caption = f"Each connection spans its route and its slots, guard included.{first}"
+        yield "spectrum", caption, plots.plot_spectrum
+    elif assigns:
+        caption = f"Each connection spans its route, is {_STACKED}{first}"
+        yield "connections", caption, plots.plot_connections
 
 
-def _comparison(_: Record) -> Iterator[Entry]:
+def _comparison(result: Record) -> Iterator[Entry]:
+    if len(result.facts["policies"]) > 1:
+        caption = "An interval that is clear of zero is a real difference."
+        yield "differences", caption, plots.plot_differences
     yield "policies", "Every policy was offered the same requests.", plots.plot_policies
     yield "channels", "Channels in use over time.", plots.plot_comparison
 
@@ -66,8 +71,8 @@ def _sweep(result: Record) -> Iterator[Entry]:
         caption = (
             f"{metric.replace('_', ' ').capitalize()}, with 95% intervals where the runs have them."
         )
-        yield metric, caption, partial(plots.plot_sweep, metric=metric)
-    if len(numeric_keys(result)) >= 2:
+        yield metric, caption, partial(plots.plot_sweep, metric=metric, theory=True)
+    if len(free_keys(result)) >= 2:
         yield (
             "heat_map",
             f"{main.replace('_', ' ').capitalize()} over two keys.",

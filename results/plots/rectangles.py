@@ -4,42 +4,103 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
+from matplotlib import colormaps, dates
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap
 
 from results.plots import style
 from results.record import Record
+from results.views.view import noun_of
+from topologies.errors import InputError
 
 MOST_CHANNELS = 120
-_MOST_RECTANGLES = 3000
+MOST_RECTANGLES = 3000
+_MOST_RATES = 8  # in a legend; more get a color bar
 _FILL = 0.86  # of a channel's row; the rest sets it off from the next
 
 
-def plot_connections(run: Record, ax: Axes | None = None) -> Axes:
-    """The connections on each channel: at the end of a generated run, or at a trace's peak."""
-    summary, table = run.facts, run.connections
-    position = {name: node for node, name in enumerate(summary["line"]["nodes"])}
+def require_assignment(run: Record) -> None:
+    if "connections" not in run.tables:
+        raise InputError("pooled assigns no channels, so there is no picture of them")
+
+
+def ends_of(run: Record) -> tuple[Any, Any]:
+    position = {name: node for node, name in enumerate(run.facts["line"]["nodes"])}
     first, last = (
-        np.array([position[name] for name in table[end]]) for end in ("source", "target")
+        [position[name] for name in run.connections[end]] for end in ("source", "target")
     )
-    shares = table["bandwidth"] / float(str(summary["scenario"]["capacity"]).split()[0])
-    shown = np.flatnonzero(table["channel"] <= MOST_CHANNELS)[:_MOST_RECTANGLES]
-    title = f"Connections at time {round(summary['connections_at'], 3):.15g}"
+    return np.array(first, int), np.array(last, int)
+
+
+def moment_of(run: Record) -> str:
+    return f"at time {round(run.facts['connections_at'], 3):.15g}"
+
+
+def plot_connections(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
+    """The connections on each channel: at the end of a generated run, or at a trace's peak."""
+    require_assignment(run)
+    summary, table, (first, last) = run.facts, run.connections, ends_of(run)
+    is_flex = noun_of(summary) == "slot"
+    capacity = 1 if is_flex else float(str(summary["scenario"]["capacity"]).split()[0])
+    shown = np.flatnonzero(table["channel"] <= (np.inf if is_flex else MOST_CHANNELS))
+    shown = shown[:MOST_RECTANGLES]
+    title = f"Connections {moment_of(run)}"
     if len(shown) < len(table):
-        title += f", on channels 1 to {table['channel'][shown].max(initial=1)}"
+        title += f", on {noun_of(summary)}s 1 to {table['channel'][shown].max(initial=1)}"
     ax = style.prepared(ax, title, grid=False)
-    _draw(ax, first[shown], last[shown], shares[shown], table["channel"][shown], "channel")
-    ax.set_xlim(0, len(position) - 1)
+    table, first, last = table[shown], first[shown], last[shown]
+    if is_flex:
+        shapes = boxes(first, last, table["channel"] - 0.5, table["slots"])
+        middles = table["channel"] + (table["slots"] - 1) / 2
+        ax.set(ylim=(0.5, summary["line"]["channels"] + 0.5), ylabel="slot")
+    else:
+        shapes = _stacked(ax, first, last, table["bandwidth"] / capacity, table["channel"])
+        middles = np.array([(shape[0][1] + shape[-1][1]) / 2 for shape in shapes])
+        ax.set_ylabel("channel")
+    key = fill_by_rate(ax, shapes, table["bandwidth"], summary["units"]["bandwidth"], look)
+    draw_changes(ax, run, table, first, last, middles)
+    ax.set_xlim(0, len(summary["line"]["nodes"]) - 1)
     style.node_ticks(ax, summary)
+    style.legend(ax, key)
     return ax
 
 
-def plot_coloring(coloring: Record, ax: Axes | None = None) -> Axes:
+def boxes(first: Any, last: Any, low: Any, height: Any) -> list[Any]:
+    corners = [(first, low), (last, low), (last, low + height), (first, low + height)]
+    return list(np.transpose(corners, (2, 0, 1)))
+
+
+def draw_changes(ax: Axes, run: Record, table: Any, first: Any, last: Any, middles: Any) -> None:
+    """Join the pieces of a connection at each switch, and show where one was moved from."""
+    names, nodes = table.dtype.names, run.facts["line"]["nodes"]
+    for switch in run.facts["line"].get("switches", []):
+        ax.axvline(nodes.index(switch), color=style.GREY, linestyle=":", linewidth=0.8)
+    if "request" in names:
+        order = np.lexsort((first, table["request"]))
+        left, right = order[:-1], order[1:]
+        joined = (table["request"][left] == table["request"][right]) & (last[left] == first[right])
+        joined &= table["channel"][left] != table["channel"][right]
+        left, right = left[joined], right[joined]
+        # Each slants across its node, so that it can be told from the others there.
+        x = last[left][:, None] + np.array([-0.3, 0.3, np.nan])
+        y = np.stack([middles[left], middles[right], middles[right]], axis=1)
+        look: dict[str, Any] = {"color": "black", "linewidth": 0.5, "markersize": 3}
+        if len(left):
+            ax.plot(x.ravel(), y.ravel(), ".-", label="changes at\na switch", **look)
+    if "moved_from" in names and (moved := ~np.isnan(table["moved_from"])).any():
+        x, old = (first + last)[moved] / 2, table["moved_from"][moved]
+        ax.plot(x, old, "x", color=style.RED, markersize=4, label="was moved\nfrom here")
+        arrow = {"arrowstyle": "->", "color": style.RED, "linewidth": 0.9, "shrinkB": 0}
+        for at, start, end in zip(x[:200], old, middles[moved], strict=False):
+            ax.annotate("", (at, end), (at, start), arrowprops=arrow)
+
+
+def plot_coloring(coloring: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """The intervals of each color. Of very many, the leftmost are drawn."""
     summary, table = coloring.facts, coloring.tables["assignment"]
     shown = np.flatnonzero(table["color"] <= MOST_CHANNELS)
-    shown = shown[np.argsort(table["start"][shown], kind="stable")[:_MOST_RECTANGLES]]
+    shown = shown[np.argsort(table["start"][shown], kind="stable")[:MOST_RECTANGLES]]
     title = f"{summary['options']['policy']}: {summary['colors']:,} colors"
     if len(shown) < len(table):
         title += f" ({len(shown):,} of {len(table):,} intervals shown)"
@@ -56,19 +117,16 @@ def plot_coloring(coloring: Record, ax: Axes | None = None) -> Axes:
     margin = (high - low) / 100 or 0.5
     first, last = points.clip(low - margin, high + margin).reshape(2, -1)
     last = np.where(last > first, last, last + margin / 4)  # a closed interval may be one point
-    _draw(
-        ax,
-        first,
-        last,
-        table["bandwidth"][shown] / summary["capacity"],
-        table["color"][shown],
-        "color",
-    )
+    bandwidths = table["bandwidth"][shown]
+    shapes = _stacked(ax, first, last, bandwidths / summary["capacity"], table["color"][shown])
+    style.legend(ax, fill_by_rate(ax, shapes, bandwidths, "", look))
+    ax.set_ylabel("color")
     ax.set(xlim=(low - margin, high + margin), xlabel="time" if dated else "position")
     return ax
 
 
-def _draw(ax: Axes, first: Any, last: Any, shares: Any, channels: Any, noun: str) -> None:
+def _stacked(ax: Axes, first: Any, last: Any, shares: Any, channels: Any) -> list[Any]:
+    """Draw a row for each channel, and return the outline of each connection in its row."""
     top = int(channels.max(initial=1))
     ax.barh(
         np.arange(1, top + 1),
@@ -78,7 +136,7 @@ def _draw(ax: Axes, first: Any, last: Any, shares: Any, channels: Any, noun: str
         transform=ax.get_yaxis_transform(),
         zorder=0,
     )
-    pieces: dict[bool, list[Any]] = {False: [], True: []}
+    shapes: list[Any] = [None] * len(channels)
     for channel in np.unique(channels):
         rows = np.flatnonzero(channels == channel)
         rows = rows[np.lexsort((first[rows], first[rows] - last[rows], shares[rows] <= 0.5))]
@@ -94,19 +152,34 @@ def _draw(ax: Axes, first: Any, last: Any, shares: Any, channels: Any, noun: str
                 right,
             ]
             base = [(points[at], floor[a]) for a, b in pairwise(cuts) for at in (a, b)]
-            shape = base + [(x, y + _FILL * shares[row]) for x, y in reversed(base)]
-            pieces[bool(shares[row] > 0.5)].append(shape)
+            shapes[row] = base + [(x, y + _FILL * shares[row]) for x, y in reversed(base)]
             floor[left:right] += _FILL * shares[row]
-    for large, label, color in ((True, "above ½", style.ORANGE), (False, "up to ½", style.SKY)):
-        if pieces[large]:
-            width = 0.5 if top <= 40 else 0.25
-            look: dict[str, Any] = {
-                "facecolors": color,
-                "edgecolors": "#222222",
-                "linewidths": width,
-            }
-            ax.add_collection(PolyCollection(pieces[large], label=label, **look))
-    ax.set(ylim=(0.5, top + 0.5), ylabel=noun)
+    ax.set_ylim(0.5, top + 0.5)
     style.whole_numbers(ax.yaxis)
-    if len(channels):
-        style.legend(ax, "bandwidth")
+    return shapes
+
+
+def fill_by_rate(ax: Axes, shapes: list[Any], rates: Any, unit: str, look: Any) -> str | None:
+    """Draw the shapes, darker for a higher rate. Returns the title that the legend needs."""
+    title = "bandwidth" + f" ({unit})" * bool(unit)
+    distinct, shades = np.unique(rates), ListedColormap(colormaps["YlGnBu"](np.linspace(0.2, 0.9)))
+    # An outline would hide a thin shape, so only the high ones have it.
+    heights = np.array([abs(shape[-1][1] - shape[0][1]) for shape in shapes])
+    points = heights * ax.bbox.height * 72 / ax.figure.dpi / abs(np.diff(ax.get_ylim())[0])
+    drawn = PolyCollection(shapes, edgecolors="white", linewidths=np.minimum(points / 8, 0.5))
+    ax.add_collection(drawn)
+    if "color" in look or not shapes:
+        title = ""
+    elif len(distinct) > _MOST_RATES:
+        drawn.set(array=rates, cmap=look.get("cmap", shades), clim=(0, rates.max()))
+        bar = ax.figure.colorbar(drawn, ax=ax, label=title, location="bottom", aspect=50, pad=0.02)
+        bar.ax.tick_params(labelsize=9)
+        title = ""
+    else:
+        steps = np.linspace(0, 1, len(distinct)) if len(distinct) > 1 else [0.5]
+        colors = colormaps.get_cmap(look.get("cmap", shades))(steps)
+        drawn.set_facecolor(colors[distinct.searchsorted(rates)])
+        for rate, color in zip(distinct, colors, strict=True):
+            ax.fill([], [], color=color, label=f"{rate:.4g}")
+    style.restyled(look, drawn)
+    return title or None

@@ -6,16 +6,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from results.plots import style
+from results.plots.rectangles import require_assignment
 from results.record import Record
+from results.views.view import noun_of, policy_of
 
 
-def plot_channels(run: Record, ax: Axes | None = None) -> Axes:
+def plot_channels(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """Channels used over time against the lower bound, with the two classes of adamy-erlebach."""
     summary, timeline = run.facts, run.timeline
-    ax = style.prepared(ax, f"Channels in use: {style.plain(summary['scenario']['policy'])}")
-    style.steps(
-        ax, timeline, "channels_used", "channels used", peaks=True, color=style.BLUE, linewidth=2.2
-    )
+    noun, policy = noun_of(summary), style.plain(policy_of(summary["scenario"]))
+    ax = style.prepared(ax, f"{noun.capitalize()}s in use: {policy}")
+    look = {"color": style.BLUE, "linewidth": 2.2} | look
+    style.steps(ax, timeline, "channels_used", f"{noun}s used", True, **look)
     style.steps(ax, timeline, "lower_bound", "lower bound", color=style.GREY)
     if "large_channels" in (timeline.dtype.names or ()):
         style.steps(
@@ -42,7 +44,7 @@ def plot_channels(run: Record, ax: Axes | None = None) -> Axes:
             lw=0,
             label="busiest period",
         )
-    ax.set(xlabel=style.time_label(summary), ylabel="channels")
+    ax.set(xlabel=style.time_label(summary), ylabel=f"{noun}s")
     ax.set_ylim(0, 1.05 * max(ax.get_ylim()[1], 1))
     ax.margins(x=0.01)
     style.whole_numbers(ax.yaxis)
@@ -50,24 +52,26 @@ def plot_channels(run: Record, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_utilization(run: Record, ax: Axes | None = None) -> Axes:
+def plot_utilization(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """Mean utilization of each channel on each link, as a heat map."""
-    summary, cells = run.facts, run.link_channels
-    ax = style.prepared(ax, "Utilization by link and channel", grid=False)
+    require_assignment(run)
+    summary, cells, noun = run.facts, run.link_channels, noun_of(run.facts)
+    ax = style.prepared(ax, f"Utilization by link and {noun}", grid=False)
     links = len(summary["line"]["nodes"]) - 1
     edges = np.append(0, cells["last_channel"][::links]) + 0.5
     shares = 100 * cells["utilization"].reshape(-1, links)
-    _heat_map(ax, np.arange(links + 1), edges, shares, "utilization (%)", 100)
+    _heat_map(ax, np.arange(links + 1), edges, shares, "utilization (%)", 100, look)
     style.node_ticks(ax, summary)
     style.whole_numbers(ax.yaxis)
-    fibers, wavelengths = summary["scenario"]["fibers"], summary["scenario"]["channels"]
-    ax.set_ylabel(f"channel ({fibers} fibers x {wavelengths})" if fibers > 1 else "channel")
+    fibers = summary["scenario"]["fibers"]
+    wavelengths = (summary["line"]["channels"] or 0) // fibers
+    ax.set_ylabel(f"{noun} ({fibers} fibers x {wavelengths})" if fibers > 1 else noun)
     if 1 < fibers <= 24:
         ax.hlines(np.arange(1, fibers) * wavelengths + 0.5, 0, links, color="white", linewidth=0.8)
     return ax
 
 
-def plot_link_load(run: Record, ax: Axes | None = None) -> Axes:
+def plot_link_load(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """The bandwidth that each link carries over time: lines for a few links, else a heat map."""
     summary, table = run.facts, run.link_load
     names, spans = summary["line"]["nodes"], summary["line"]["spans_km"]
@@ -86,7 +90,7 @@ def plot_link_load(run: Record, ax: Axes | None = None) -> Axes:
         for link in range(links):
             name = f" {style.plain(names[link], 16)} \u2013 {style.plain(names[link + 1], 16)}"
             label = name + (f" ({spans[link]:,.0f} km)" if spans else "")
-            ax.stairs(
+            stairs = ax.stairs(
                 load[:, link],
                 edges,
                 baseline=None,
@@ -94,18 +98,19 @@ def plot_link_load(run: Record, ax: Axes | None = None) -> Axes:
                 linewidth=2.2 - 0.2 * link,
                 **style.series(link),
             )
+            style.restyled(look | {"label": f"{look.get('label', '')}{label}"}, stairs)
         ax.set_ylabel(style.load_label(summary))
         ax.set_ylim(0, 1.05 * load.max() or 1)
         style.legend(ax, "link")
     else:
-        _heat_map(
-            ax, edges, np.arange(links + 1), load.T, style.load_label(summary), load.max() or 1
-        )
+        label = style.load_label(summary)
+        _heat_map(ax, edges, np.arange(links + 1), load.T, label, load.max() or 1, look)
         style.node_ticks(ax, summary, vertical=True)
     ax.set_xlabel(style.time_label(summary))
     return ax
 
 
-def _heat_map(ax: Axes, x: Any, y: Any, values: Any, label: str, top: float) -> None:
-    mesh = ax.pcolormesh(x, y, values, cmap="viridis", vmin=0, vmax=top, rasterized=True)
+def _heat_map(ax: Axes, x: Any, y: Any, values: Any, label: str, top: float, look: Any) -> None:
+    label, look = style.shading(look, label, cmap="viridis", vmin=0, vmax=top, rasterized=True)
+    mesh = ax.pcolormesh(x, y, values, **look)
     ax.figure.colorbar(mesh, ax=ax, label=label, pad=0.02).ax.tick_params(labelsize=9)

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
 from results.csv_tables import Table
+from results.views.view import load_unit
 
 # Okabe and Ito's colors, which stay apart for color-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -21,7 +23,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 GREY = "#444444"
 _COLORS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000")
 _DASHES = ("-", "--", ":", "-.")
-_MARKERS = "osD^vPX"
+_MARKERS = "osD^PX*"  # a triangle that points down is an upper limit
 SIZE = (7.2, 3.9)
 
 
@@ -29,6 +31,25 @@ def series(index: int) -> dict[str, Any]:
     """Return the look of the nth line: when the colors run out, the dashes change."""
     lap, color = divmod(index, len(_COLORS))
     return {"color": _COLORS[color], "linestyle": _DASHES[lap % len(_DASHES)]}
+
+
+def restyled(look: Mapping[str, Any], *artists: Any) -> None:
+    """Apply a caller's matplotlib keywords to a plot's main artists. Only the first is labelled."""
+    for index, artist in enumerate(artists):
+        artist.set(**{key: value for key, value in look.items() if key != "label" or not index})
+
+
+def shading(look: Mapping[str, Any], label: str, **usual: Any) -> tuple[str, dict[str, Any]]:
+    """Return the color bar's label and the keywords of a heat map. `color` is its darkest."""
+    own = dict(look)
+    if "color" in own:
+        own["cmap"] = LinearSegmentedColormap.from_list("", ["white", own.pop("color")])
+    return own.pop("label", label), usual | own
+
+
+def dashes(index: int) -> Any:
+    """In grey, these and the markers tell the lines apart."""
+    return (*_DASHES, (0, (5, 1, 1, 1, 1, 1)))[index % 5]
 
 
 def marker(index: int) -> str:
@@ -60,6 +81,8 @@ def prepared(
 
 def legend(ax: Axes, title: str | None = None) -> None:
     """Put the legend beside the plot, where it hides nothing."""
+    if not ax.get_legend_handles_labels()[0]:
+        return
     ax.legend(
         title=title,
         frameon=False,
@@ -82,7 +105,7 @@ def time_label(summary: Mapping[str, Any]) -> str:
 
 
 def load_label(summary: Mapping[str, Any]) -> str:
-    return f"load ({summary['units']['bandwidth']})"
+    return f"load ({load_unit(summary)})"
 
 
 def node_ticks(ax: Axes, summary: Mapping[str, Any], vertical: bool = False) -> None:
@@ -117,11 +140,13 @@ def thinned(timeline: Table, name: str, most: int = 100) -> tuple[Any, Any, Any]
 
 
 def steps(
-    ax: Axes, timeline: Table, name: str, label: str, peaks: bool = False, **look: Any
-) -> None:
+    ax: Axes, timeline: Table, name: str, label: str, peaks: bool = False, /, **look: Any
+) -> Any:
     time, mean, peak = thinned(timeline, name)
-    look = {"linewidth": 1.1, "marker": "o" if len(time) == 1 else ""} | look
-    ax.step(time, mean, where="post", label=label, **look)
+    usual: dict[str, Any] = {"linewidth": 1.1, "marker": "o" if len(time) == 1 else ""}
+    (line,) = ax.step(time, mean, where="post", label=label, **usual)
+    line.set(**look)
     if peaks and (peak > mean + 1e-6).any():
-        shade = {"color": look["color"], "alpha": 0.25, "linewidth": 0}
+        shade: dict[str, Any] = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0}
         ax.fill_between(time, mean, peak, step="post", label="up to its peak", **shade)
+    return line

@@ -1,15 +1,25 @@
 """The pictures of a sweep."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
 
+from results.csv_tables import records
 from results.plots import style
-from results.plots.estimates import KEY_LABELS, METRIC_LABELS, draw_estimates, use_log_axis
+from results.plots.estimates import (
+    KEY_LABELS,
+    METRIC_LABELS,
+    draw_estimates,
+    metric_label,
+    use_log_axis,
+)
 from results.record import Record
 from results.views.sweeps import sweep_metric
-from results.views.view import exact
+from results.views.view import exact, policy_of
 from topologies.errors import InputError, quote, suggest
 
 _MOST_LINES = 14
@@ -35,77 +45,127 @@ def _column(sweep: Record, metric: str | None) -> tuple[str, str]:
     return metric, "final" if permanent and metric in ("channels_used", "lower_bound") else "mean"
 
 
+def _moving_with(sweep: Record, key: str) -> list[str]:
+    groups = sweep.facts["options"].get("together", [])
+    return next((group for group in groups if key in group), [key])
+
+
+def free_keys(sweep: Record) -> list[str]:
+    """Return the numeric keys, with only the first of those that move together."""
+    numeric = numeric_keys(sweep)
+    return [k for k in numeric if k == next(o for o in _moving_with(sweep, k) if o in numeric)]
+
+
 def plot_sweep(
-    sweep: Record, ax: Axes | None = None, *, metric: str | None = None, x: str | None = None
+    sweep: Record,
+    ax: Axes | None = None,
+    *,
+    metric: str | None = None,
+    x: str | None = None,
+    theory: bool = False,
+    **look: Any,
 ) -> Axes:
-    """A metric against the varied key `x`, with 95% bands: a line for each value of the rest."""
+    """A metric against the varied key `x`, with 95% error bars: a line for each value of the rest.
+
+    With `theory`, the formula's blocking is drawn too, where one applies.
+    """
     table, keys = sweep.tables["sweep"], list(sweep.facts["options"]["vary"])
     metric, level = _column(sweep, metric)
-    x = x or max(numeric_keys(sweep) or keys, key=lambda key: len(set(table[key])))
+    by_size = {key: (key in ("load", "rate"), len(set(table[key]))) for key in keys}
+    x = x or max(free_keys(sweep) or keys, key=lambda key: by_size[key][::-1])
     if x not in keys:
         raise InputError(f"{quote(x)} was not varied. {suggest(x, keys)}")
-    others = [key for key in keys if key != x]
+    along = [key for key in _moving_with(sweep, x) if key != x]
+    others = [key for key in keys if key != x and key not in along]
     labels = np.array(
-        [
-            ", ".join(
-                exact(row[key].item() if hasattr(row[key], "item") else row[key]) for key in others
-            )
-            for row in table
-        ]
+        [", ".join(_named(key, row[key]) for key in others) for row in records(table)]
     )
     groups = list(dict.fromkeys(labels))
     shown = [
         groups[round(i)] for i in np.linspace(0, len(groups) - 1, min(len(groups), _MOST_LINES))
     ]
-    title = f"{METRIC_LABELS[metric].partition(' (')[0].capitalize()} against {style.plain(x)}"
+    ylabel = metric_label(metric, sweep.facts["points"][0])
+    title = f"{ylabel.partition(' (')[0].capitalize()} against {style.plain(x)}"
+    title += f", with {style.plain(' and '.join(along))} in step" * bool(along)
     ax = style.prepared(
         ax, title + f" ({len(shown)} of {len(groups)} lines)" * (len(shown) < len(groups))
     )
     places, worded = table[x], x not in numeric_keys(sweep)
     if worded:
-        names = list(dict.fromkeys(map(exact, places.tolist())))
-        places = np.array([names.index(exact(value)) for value in places.tolist()])
+        names = [_named(x, value) for value in places.tolist()]
+        ticks = list(dict.fromkeys(names))
+        places = np.array(list(map(ticks.index, names)))
         ax.set_xticks(
-            range(len(names)), [style.plain(name, 24) for name in names], rotation=25, ha="right"
+            range(len(ticks)), [style.plain(t, 24) for t in ticks], rotation=25, ha="right"
         )
     on_log = "blocking" in metric and bool(
         np.nan_to_num(table[f"{metric}_high"]).any() or table[f"{metric}_mean"].any()
     )
-    for index, group in enumerate(shown):
+    earlier, lines = sum(line.get_gid() == "sweep" for line in ax.lines), []
+    for index, group in enumerate(shown, earlier):
         rows = np.flatnonzero(labels == group)
-        rows = rows[places[rows].argsort(kind="stable")]
-        draw_estimates(
-            ax,
-            places[rows],
-            table[rows],
-            metric,
-            level,
-            index,
-            f" {style.plain(group)}" * bool(others),
-            worded,
-            on_log,
-        )
+        lines.append(rows := rows[places[rows].argsort(kind="stable")])
+        name = f" {style.plain(group)}" * bool(others)
+        own = style.series(index) | {"marker": style.marker(index), "gid": "sweep"}
+        own["linestyle"] = "none" if worded else style.dashes(index)
+        own = own | normalize_kwargs(look, Line2D)
+        own["label"] = look.get("label", "") + name * (len(shown) > 1 or "label" not in look)
+        draw_estimates(ax, places[rows], table[rows], metric, level, on_log, own)
     if on_log:
         use_log_axis(ax, table, metric)
-    ax.set(xlabel=KEY_LABELS.get(x, style.plain(x)), ylabel=METRIC_LABELS[metric])
+    if theory and metric == "blocking":
+        _draw_theory(ax, sweep, places, lines, worded)
+    ax.set(xlabel=KEY_LABELS.get(x, style.plain(x)), ylabel=ylabel)
     if table[x].dtype.kind == "i" and not worded:
         style.whole_numbers(ax.xaxis)
-    if ax.get_legend_handles_labels()[0]:
-        style.legend(ax, style.plain(", ".join(others)) or None)
+    style.legend(ax, None if "label" in look else style.plain(", ".join(others)) or None)
     return ax
 
 
-def plot_sweep_map(sweep: Record, ax: Axes | None = None, *, metric: str | None = None) -> Axes:
+def _named(key: str, value: Any) -> str:
+    return policy_of({key: value}) if key == "policy" else exact(value)
+
+
+def _draw_theory(ax: Axes, sweep: Record, places: Any, lines: list[Any], worded: bool) -> None:
+    """Policies share a formula, so equal lines are drawn once."""
+    found = [point.get("theory") for point in sweep.facts["points"]]
+    curves: dict[tuple[str, bool, tuple[tuple[float, float], ...]], None] = {}
+    for rows in lines:
+        kinds = {row: (found[row]["formula"], found[row]["exact"]) for row in rows if found[row]}
+        for kind in dict.fromkeys(kinds.values()):
+            own = [row for row in kinds if kinds[row] == kind]
+            curves[*kind, tuple((places[row], found[row]["blocking"]) for row in own)] = None
+    for name, is_exact, points in curves:
+        label = f"{name} ({'exact' if is_exact else 'estimate'})"
+        label += ",\nfor switches at all nodes" * (name == "reduced load")
+        dotted = worded or len(points) == 1
+        ax.plot(
+            *np.transpose(points),
+            "_" if dotted else "-" if is_exact else "--",
+            color="#888888",
+            linewidth=2.5 if is_exact else 1,
+            markersize=14,
+            alpha=0.7,
+            zorder=1,
+            label=label * (label not in ax.get_legend_handles_labels()[1]),
+        )
+
+
+def plot_sweep_map(
+    sweep: Record, ax: Axes | None = None, *, metric: str | None = None, **look: Any
+) -> Axes:
     """A metric over the first two numeric keys as a heat map, at the first value of any others."""
-    table, numeric = sweep.tables["sweep"], numeric_keys(sweep)
+    table, numeric = sweep.tables["sweep"], free_keys(sweep)
     if len(numeric) < 2:
         raise InputError("a heat map needs two varied keys with numbers as their values")
     metric, level = _column(sweep, metric)
-    fixed = {key: table[key][0] for key in sweep.facts["options"]["vary"] if key not in numeric[:2]}
+    drawn = [key for own in numeric[:2] for key in _moving_with(sweep, own)]
+    fixed = {key: table[key][0] for key in sweep.facts["options"]["vary"] if key not in drawn}
     for key, value in fixed.items():
         table = table[[exact(cell) == exact(value) for cell in table[key]]]
     at = "".join(
-        f", {style.plain(key)}={style.plain(exact(value), 20)}" for key, value in fixed.items()
+        f", {style.plain(key)}={style.plain(_named(key, value), 20)}"
+        for key, value in fixed.items()
     )
     (xs, across), (ys, up) = (np.unique(table[key], return_inverse=True) for key in numeric[:2])
     values = np.full((len(ys), len(xs)), np.nan)
@@ -116,8 +176,9 @@ def plot_sweep_map(sweep: Record, ax: Axes | None = None, *, metric: str | None 
         ax, METRIC_LABELS[metric].partition(" (")[0].capitalize() + at + blank, grid=False
     )
     colors = colormaps["viridis"].with_extremes(bad="#dddddd")
-    mesh = ax.pcolormesh(values, cmap=colors, norm=LogNorm() if on_log else None)
-    ax.figure.colorbar(mesh, ax=ax, label=METRIC_LABELS[metric], pad=0.02)
+    label = metric_label(metric, sweep.facts["points"][0])
+    label, look = style.shading(look, label, cmap=colors, norm="log" if on_log else None)
+    ax.figure.colorbar(ax.pcolormesh(values, **look), ax=ax, label=label, pad=0.02)
     for axis, ticks, key in ((ax.xaxis, xs, numeric[0]), (ax.yaxis, ys, numeric[1])):
         step = -(-len(ticks) // 12)
         axis.set_ticks(np.arange(len(ticks))[::step] + 0.5, [f"{tick:g}" for tick in ticks[::step]])

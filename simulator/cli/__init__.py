@@ -4,6 +4,7 @@
 - `app`: the table of commands
 - `run`, `compare`, `sweep`, `plan`, `design`, `color`, `report`: one file for each
 - `flags`, `common`: the scenario's fields and the output's options as flags; what commands share
+- `user_code`: policies that are loaded from a file
 - `console`: all that is printed
 
 A command imports its study when it runs, so that `--help` loads neither NumPy nor Numba.

@@ -1,5 +1,6 @@
 """The table of commands."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -21,8 +22,39 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-for _command in (run, compare, sweep, plan, design, color, report):
-    app.command()(_command)
+#: Each command, with the two examples that end its help.
+COMMANDS: dict[Callable[..., None], tuple[str, str]] = {
+    run: (
+        "--load 200 --channels 84 --policy least-loss",
+        "--nodes 12 --spans 100 --grid flex --load 55",
+    ),
+    compare: (
+        "--load 200 --channels 84",
+        "--load 200 --channels 84 --policies first-fit,packing-loss --switches 9",
+    ),
+    sweep: (
+        "--channels 60 --policies first-fit,least-loss --vary load=120:180:20",
+        "--policy first-fit --vary load=50,100,200+channels=28,48,88",
+    ),
+    plan: (
+        "--policy first-fit --load 200 --target-blocking 1%",
+        "--policy first-fit --channels 40 --find load",
+    ),
+    design: (
+        "examples/data/services.csv --topology examples/data/links.csv \\\n"
+        "    --between Düsseldorf Mannheim --capacity 100G --grid 100GHz",
+        "services.csv --nodes A,B,C --capacity 400G --channels 40 --growth 30%",
+    ),
+    color: (
+        "examples/data/jobs.csv --capacity 32",
+        "examples/data/jobs.csv --capacity 32 --policy offline --out jobs",
+    ),
+    report: ("runs/first", "runs/first --format pdf,svg"),
+}
+
+for _command, _examples in COMMANDS.items():
+    _lines = (f"  wdmline {_command.__name__} {example}" for example in _examples)
+    app.command(epilog="\n".join(["\b", "Examples:", *_lines]))(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from simulator.cli.flags import Output, option
+from simulator.cli.user_code import loaded
 from topologies.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +26,10 @@ def settled(kind: str, file: Path | None, given: Given, **own: Any) -> tuple[Giv
     """Return the scenario's values and the command's `own` options: flags first, then the file."""
     from simulator.scenario.file import read_study
 
-    values, stored = read_study(file, given, kind) if file else (given, {})
+    given = given | {key: loaded(given[key]) for key in given.keys() & {"policy"}}
+    listed = own.get("policies") if isinstance(own.get("policies"), list) else []
+    typed = [given.get("policy"), *(listed or [])]
+    values, stored = read_study(file, given, kind, typed) if file else (given, {})
     return values, {key: flag or stored.get(key, flag) for key, flag in own.items()}
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from simulator.cli import console
 from simulator.cli.common import Given, ScenarioFile, TimeLimit, open_folder, settled
 from simulator.cli.flags import Output, option, with_flags
+from simulator.cli.user_code import policy_list
 
 
 @with_flags()
@@ -21,14 +22,17 @@ def compare(
     from simulator.scenario.scenario import Scenario
     from simulator.studies import comparison
 
-    values, own = settled("compare", file, given, policies=policies, time_limit=time_limit)
+    values, own = settled(
+        "compare", file, given, policies=policy_list(policies), time_limit=time_limit
+    )
     scenario = Scenario(**values)
     own_policy = scenario.setup.custom_policy or scenario.setup.policy.name
     usual = comparison.workable(scenario, [own_policy, *comparison.DEFAULT_POLICIES])
     chosen = comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
-    names = list(chosen)
-    if "policy" in given and scenario.policy not in (s.policy for s in chosen.values()):
-        console.warn(f"--policy has no effect: add {scenario.policy} to --policies")
+    names = {name: each.policy for name, each in chosen.items()}
+    compared = [each.setup.context.scenario["policy"] for each in chosen.values()]
+    if "policy" in given and scenario.setup.context.scenario["policy"] not in compared:
+        console.warn(f"--policy has no effect: add {given['policy']} to --policies")
     total = scenario.setup.expected_requests * scenario.replications * len(names)
     with open_folder(output, "compare") as folder, console.working(output, total) as progress:
         log = folder.stage("requests.csv").parent if output.log_requests else None

@@ -9,6 +9,7 @@ import typer
 from simulator.cli import console
 from simulator.cli.common import Given, ScenarioFile, refuse_log, settled
 from simulator.cli.flags import Output, option, with_flags
+from simulator.cli.user_code import policy_list
 
 
 @with_flags()
@@ -19,8 +20,14 @@ def sweep(
     vary: Annotated[
         list[str] | None,
         option(
-            "--vary", "KEY=VALUES", "load=50,100 or load=50:150:25 or holding.mean=1,2. Repeatable."
+            "--vary",
+            "KEY=VALUES",
+            "load=50,100 or load=50:150:25 or holding.mean=1,2. Repeat it for a grid; "
+            "load=50,100+channels=30,55 moves keys together.",
         ),
+    ] = None,
+    policies: Annotated[
+        str | None, option("--policies", "a,b,c", "Or all. Each runs at every point.")
     ] = None,
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
@@ -28,13 +35,23 @@ def sweep(
 ) -> None:
     """Run every combination of the varied values. The same command resumes."""
     from results.views.sweeps import point_name
+    from simulator.scenario.scenario import Scenario
     from simulator.studies.combinations import Combinations
-    from simulator.studies.sweeps import run_sweep
+    from simulator.studies.sweeps import run_sweep, with_policies
     from simulator.studies.vary import parse_vary
 
     refuse_log(output)
-    values, own = settled("sweep", file, given, vary=vary)
-    combinations = Combinations(values, parse_vary(own["vary"] or []))
+    typed = parse_vary(vary or [])
+    if "policy" in typed:
+        typed["policy"] = policy_list(typed["policy"])
+    listed = policy_list(policies)
+    values, own = settled("sweep", file, given, vary=vary, policies=listed or typed.get("policy"))
+    varied = typed or parse_vary(own["vary"] or [])
+    if listed and not typed:
+        varied.pop("policy", None)
+    if "policy" in given and (listed or "policy" in varied):
+        console.warn("--policy has no effect: the policy is varied")
+    combinations = Combinations(values, with_policies(varied, listed, lambda: Scenario(**values)))
     if scheduler and "jobs" in given:
         console.warn("--jobs has no effect: the cluster's workers run the points")
     folder = output.out or Path("runs", f"sweep-{combinations.digest}")

@@ -1,6 +1,7 @@
 """What Numba needs to make the engine fast. Nothing here knows a line or a policy.
 
 - `kernels`: how functions are compiled, and the cache of machine code
+- `user_code`: compiling a user's function
 - `digest`: a digest of the source, which keys that cache
 - `lanes`: vector operations
 - `intrinsics`: single instructions, and advice to the code generator

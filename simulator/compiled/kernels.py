@@ -75,7 +75,10 @@ class Kernel:
     # One for all kernels: Numba tells every listener of a compilation, whichever thread runs it.
     _lock = threading.Lock()
 
-    def __init__(self, function: Callable[..., Any], label: str, **globals_: Any) -> None:
+    def __init__(
+        self, function: Callable[..., Any], label: str, on_disk: bool = True, **globals_: Any
+    ) -> None:
+        self._on_disk = on_disk
         self._function = bind(function, f"{label}_{source_digest(*_SOURCES)}", **globals_)
         self._label = label
         self._entry: Callable[..., Any] | None = None
@@ -97,10 +100,11 @@ class Kernel:
                 signature = tuple(numba.typeof(argument) for argument in example)
                 announcer = _Announcer(self._label)
                 with event.install_listener("numba:compile", announcer), _no_collection():
-                    self._entry = self._compile(signature)
+                    build = self._cached if self._on_disk else self._compile
+                    self._entry = build(signature)
             return self._entry
 
-    def _compile(self, signature: tuple[Any, ...]) -> Any:
+    def _cached(self, signature: tuple[Any, ...]) -> Any:
         cached = None
         try:
             cached = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
@@ -116,6 +120,9 @@ class Kernel:
             _log.debug("running without the kernel cache: %r", error)
         if cached is not None and cached.signatures:
             return cached.compile(signature)
+        return self._compile(signature)
+
+    def _compile(self, signature: tuple[Any, ...]) -> Any:
         return numba.njit(nogil=True, **_OPTIONS)(self._function).compile(signature)
 
 

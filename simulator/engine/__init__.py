@@ -7,6 +7,7 @@
 - `loop`, `live`, `meter`: the compiled loop, the live connections, the counters
 - `carriers`: how a connection gets onto the line, and off it
 - `readout`, `pieces`: from the counters and the live connections to a measurement
-- `custom`: what hooks and Python policies are given
+- `requests`, `custom`: what hooks and Python policies are given
+- `stepping`: a run that waits for each choice
 - `request_log`: `requests.csv` and `moves.csv`
 """

@@ -15,6 +15,7 @@ from simulator.channels.state import (
 from simulator.compiled.pace import Pace
 from simulator.engine import loop
 from simulator.engine.carriers import table
+from simulator.engine.carriers.watched import DOUBTFUL, Watched
 from simulator.engine.live import new_live
 from simulator.engine.meter import Meter, coarsen, new_meter
 from simulator.engine.setup import Setup
@@ -38,17 +39,28 @@ class Machine:
         self.meter = self._new_meter(0)
         #: Copies of the journal's entries, kept while this is a list.
         self.entries: list[NDArray[Any]] | None = None
+        #: Is given a compiled policy's doubtful choice, and its request. It raises, or widens.
+        self.examine: Callable[[int, tuple[int, ...]], object] = lambda *_: None
         self.follow(setup)
 
     def follow(self, setup: Setup) -> None:
         """Go on under the policy of `setup`, which must need no other state."""
         if setup.plan.flex:
-            whole = self.state.whole if setup.cuts else self.state
+            whole = self.state.whole if setup.cuts else self.plain_state
             self.memory = setup.policy.new_memory(whole, setup.rates, self._key)
         else:
             self.memory = setup.policy.new_memory(setup.line.links, self._key)
         example = (self.state, self.memory, self.live, self.meter, NO_REQUESTS, NO_OUTCOME)
-        self._loop = table.kernel_for(setup, self._grid).prepare(*example, 0, 0, 0, 0)
+        if isinstance(self.state, Watched):
+            kernel = table.users_kernel(setup, self._grid, self.state)
+        else:
+            kernel = table.kernel_for(setup, self._grid)
+        self._loop = kernel.prepare(*example, 0, 0, 0, 0)
+
+    @property
+    def plain_state(self) -> Any:
+        """The state, less what a compiled policy of the user's has put around it."""
+        return self.state.plain if isinstance(self.state, Watched) else self.state
 
     @property
     def next_departure(self) -> int:
@@ -114,7 +126,7 @@ class Machine:
 
     def widen(self) -> None:
         """Make room for more channels."""
-        self.state = table.grown(self.state, with_more_channels)
+        self.state = table.grown(self.state, self._setup, with_more_channels)
         self.meter = self._matched(self.meter)
 
     def _empty_journal(self) -> None:
@@ -130,9 +142,11 @@ class Machine:
             self.live = new_live(self.live.pieces.shape[1], self.live)
             self.state = table.with_room_for(self.state, self._setup, len(self.live.slots))
         elif status == MORE_LEVELS:
-            self.state = table.grown(self.state, with_more_levels)
+            self.state = table.grown(self.state, self._setup, with_more_levels)
         elif status == MORE_CHANNELS:
             self.widen()
+        elif status == DOUBTFUL:
+            self.examine(int(self.memory[0]), tuple(column.item(index) for column in block))
 
     def _new_meter(self, start: int) -> Meter:
         traffic = self._setup.traffic

@@ -5,8 +5,10 @@ sleeps until its own next one. With a hook or a Python policy it takes one event
 """
 
 import logging
+import weakref
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,17 +18,23 @@ from numpy.typing import NDArray
 from results.measurement import Measurement
 from simulator.channels.state import NONE
 from simulator.engine.carriers.table import ANYTHING
-from simulator.engine.custom import Channels, Request, checked_choice, request_maker
+from simulator.engine.custom import Channels, checked_choice
 from simulator.engine.feed import Feed, drawn_ahead
 from simulator.engine.machine import ALL, NO_OUTCOME, NO_REQUESTS, Machine
 from simulator.engine.pieces import Pieces, live_pieces, pieces_at
 from simulator.engine.readout import read_out
 from simulator.engine.request_log import RequestLog
+from simulator.engine.requests import Request, request_maker
 from simulator.engine.setup import Setup
+from simulator.policies.marking import is_compiled
 from topologies.errors import InputError, PolicyError
 from traffic_models.clock import FOREVER
 from traffic_models.trace import Trace
 from traffic_models.traffic import Block
+
+
+def _examine(machine: Machine, setup: Setup, choice: int, row: tuple[int, ...]) -> None:
+    checked_choice(choice, request_maker(setup)(machine.serial, *row), row[4], machine, setup)
 
 
 class Network:
@@ -77,7 +85,9 @@ class Network:
         self._replays = traffic and isinstance(setup.traffic, Trace)
         self._log, self.progress, self._reported = log, progress, 0
         self._request = request_maker(setup)
-        self._stepping = setup.custom_policy is not None
+        self._python_policy = None if is_compiled(setup.custom_policy) else setup.custom_policy
+        self._stepping = self._python_policy is not None
+        self.machine.examine = partial(_examine, weakref.proxy(self.machine), setup)
         self._begun = self._offered = False
         self._warming = setup.warmup > 0
         self._busy = False  # in a hook, where the state is already that of the moment
@@ -197,12 +207,15 @@ class Network:
         self._busy = True
         try:
             if self._warming and until >= self.setup.warmup:
-                self._take(self.setup.warmup - 1)
-                self.machine.restart_meter(self.setup.warmup)
-                self._warming = False
+                self._warm_up()
             self._take(until)
         finally:
             self._busy = False
+
+    def _warm_up(self) -> None:
+        self._take(self.setup.warmup - 1)
+        self.machine.restart_meter(self.setup.warmup)
+        self._warming = False
 
     def _take(self, until: int) -> None:
         feed, machine = self._feed, self.machine
@@ -247,11 +260,11 @@ class Network:
         machine, now = self.machine, row[0]
         request = self._request(machine.serial, *row)
         self._now = now
-        if self.setup.custom_policy:
+        if self._python_policy:
             machine.take(NO_REQUESTS, NO_OUTCOME, 0, 0, now, ALL)
             self._choosing = True
             try:
-                choice = self.setup.custom_policy(request, self.channels)
+                choice = self._python_policy(request, self.channels)
             finally:
                 self._choosing = False
             machine.memory[0] = checked_choice(choice, request, row[4], machine, self.setup)

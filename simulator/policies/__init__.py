@@ -6,6 +6,6 @@
 - `least_loss`, `weighted_loss`, `packing_loss`: greedy by a value; they share `candidates`
 - `guarded`: a greedy policy with a guarantee
 - `pooled`: the yardstick, which assigns nothing
-- `given`: carries out the choice of a policy written in Python
+- `given`, `marking`: carrying out the choice of a user's policy, and `compiled_policy`
 - `slots`: the policies of the flexible grid
 """

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ValidationError
 
+from simulator.policies.marking import names_code
 from simulator.policies.table import policy_name
 from simulator.scenario.modulations import as_inline, formats_in, is_inline
 from simulator.tables.reading import blaming
@@ -143,6 +144,11 @@ def _capacity(value: Any) -> float | str:
 
 
 def _policy(value: Any) -> Any:
+    if names_code(value):
+        raise InputError(
+            f"{quote(value)} names code, which is loaded only from the command line. Give it "
+            "there, or in Python, give the function itself"
+        )
     if isinstance(value, str):
         return policy_name(value)
     if isinstance(value, type) or not callable(value):

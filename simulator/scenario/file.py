@@ -3,7 +3,7 @@
 import logging
 import os
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from results.storage import SUMMARY, copy_name, file_digest, require_readable
 from results.version import library_versions
 from simulator.formats.networks.document import malformed, parse_json
 from simulator.formats.networks.recognition import TOPOHUB
+from simulator.policies.marking import names_code, origin_of
 from simulator.scenario.declaration import Values, displaced, overridden
 from simulator.scenario.fields import file_in_spec
 from simulator.scenario.flex import USUAL_RATES
@@ -28,9 +29,12 @@ def read_scenario(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_study(
-    path: Path, changes: Mapping[str, Any], kind: str
+    path: Path, changes: Mapping[str, Any], kind: str, typed: Sequence[Any] = ()
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Like `read_scenario`, and also return the command's own flags if a `kind` is stored."""
+    """Like `read_scenario`, and also return the command's own flags if a `kind` is stored.
+
+    A policy that the file names as code stands only for the same one among those `typed`.
+    """
     path = path / SUMMARY if path.is_dir() else path
     reading = Reading(encoding=changes.get("encoding"))
     text = text_of(reading, path, reading.bytes_of(path, limits.DOCUMENT_BYTES))
@@ -49,6 +53,8 @@ def read_study(
                 f"the {key} of {path.name} has no effect: {why}"
                 for key, why in displaced(values, changes).items()
             ]
+        if names_code(values.get("policy")):
+            values["policy"] = _same_policy(values["policy"], changes.get("policy"), typed)
         for message in reading.warnings:
             logging.getLogger("wdmline").warning("warning: %s", message)
         kept = {
@@ -59,6 +65,18 @@ def read_study(
         except InputError as error:
             raise type(error)(str(error).removeprefix("--")) from None
     return kept | dict(changes), options
+
+
+def _same_policy(named: str, replacing: Any, typed: Sequence[Any]) -> Any:
+    if callable(replacing) and not origin_of(replacing):
+        return replacing  # a program has supplied the function itself
+    for policy in typed:
+        if Path(origin_of(policy) or "").name == Path(named.strip()).name:
+            return policy
+    raise InputError(
+        f"it names code, {quote(named)}, and a file never makes code run. If you trust that code, "
+        f"add --policy {named}"
+    )
 
 
 def _from_toml(text: str) -> dict[str, Any]:
@@ -108,7 +126,8 @@ def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[
             then.get("numpy"),
             now,
         )
-    return dict(_relocated(needed, locate))
+    named = {"policy": values["policy"]} if names_code(values.get("policy")) else {}
+    return dict(_relocated(needed, locate)) | named
 
 
 def _relocated(values: Any, locate: Callable[[str], str]) -> Any:

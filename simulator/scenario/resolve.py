@@ -13,6 +13,7 @@ from simulator.channels.state import require_channels
 from simulator.engine.setup import Setup, Standing
 from simulator.formats.service_lists import ServiceList
 from simulator.formats.traces import read_trace
+from simulator.policies.marking import origin_of
 from simulator.policies.table import GIVEN, find_policy
 from simulator.scenario import fields, flex
 from simulator.scenario.changes import changes_of, idle_changes
@@ -168,6 +169,8 @@ def as_json(value: Any) -> Any:
         return [as_json(item) for item in value]
     if hasattr(value, "__array__"):
         return np.asarray(value).tolist()
+    if origin := origin_of(value):
+        return origin
     if callable(value):
         return f"python:{getattr(value, '__qualname__', type(value).__qualname__)}"
     return value

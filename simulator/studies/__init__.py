@@ -4,6 +4,7 @@
 - `simulation`: one run that shares its SimPy environment with the user's processes
 - `comparison`: several policies on identical traffic
 - `vary`, `combinations`, `sweeps`, `point_store`: many scenarios, run and stored point by point
+- `formulas`: the theory that applies to a point
 - `planning`, `plan_options`, `planner`, `search`: the channels for a load, or the reverse
 - `placement`: the nodes at which switches save the most
 - `designs`, `design_options`, `design_tables`: from a list of services to channels and ports

@@ -63,21 +63,15 @@ class Combinations:
     scenario becomes a failed point, unless all do.
     """
 
-    def __init__(self, given: Mapping[str, Any], vary: Mapping[str, Any]) -> None:
+    def __init__(self, given: Mapping[str, Any], vary: Mapping[Any, Any]) -> None:
         self.base = Values(**given)
         self._files: dict[Any, Any] = {}
         if not vary:
             raise InputError("a sweep needs --vary, such as --vary load=50:150:25")
         self.vary: dict[str, list[Any]] = {}
-        for key, values in vary.items():
-            with blaming(f"--vary {key}"):
-                self.vary[key] = expand(values)
-                shown = [json.dumps(_shown(value)) for value in self.vary[key]]
-                if not shown or (len(set(shown)) < len(shown) and "python:" not in "".join(shown)):
-                    raise InputError("it needs values, each given once")
-        limits.require_within(
-            math.prod(map(len, self.vary.values())), limits.SWEEP_POINTS, "sweep points"
-        )
+        self.together = [list(keys) for keys in vary if isinstance(keys, tuple) and len(keys) > 1]
+        axes = [self._axis(keys, values) for keys, values in vary.items()]
+        limits.require_within(math.prod(map(len, axes)), limits.SWEEP_POINTS, "sweep points")
         if {"load", "rate"} <= self.vary.keys() or {"pairs", "matrix"} <= self.vary.keys():
             raise InputError(
                 "--vary: load and rate, like pairs and matrix, set the same thing. Vary one"
@@ -89,12 +83,34 @@ class Combinations:
 
         self.inputs: dict[str, str] = {}
         self.one_of_each_policy: dict[str, Setup] = {}
-        combinations = itertools.product(*self.vary.values())
+        combinations = (itertools.chain(*rows) for rows in itertools.product(*axes))
         self.points = [self._point(dict(zip(self.vary, c, strict=True))) for c in combinations]
         if not self.one_of_each_policy:
             raise InputError(self.points[0].error)
         self.context = next(iter(self.one_of_each_policy.values())).context
         self.digest = _digest([[point.key, point.values] for point in self.points])[:10]
+
+    def _axis(self, keys: str | tuple[str, ...], values: Any) -> list[tuple[Any, ...]]:
+        """Return a row of values for each step of one key, or of some that move together."""
+        names = keys if isinstance(keys, tuple) else (keys,)
+        with blaming(f"--vary {'+'.join(names)}"):
+            rows = expand(values)
+            if not isinstance(keys, tuple):
+                rows = [(value,) for value in rows]
+            elif not all(isinstance(row, tuple | list) and len(row) == len(keys) for row in rows):
+                raise InputError(f"each step needs {len(keys)} values, one for each key")
+            shown = [json.dumps(list(map(_shown, row))) for row in rows]
+            if not shown or (len(set(shown)) < len(shown) and "python:" not in "".join(shown)):
+                raise InputError("it needs values, each given once")
+            for name, column in zip(names, zip(*rows, strict=True), strict=True):
+                if name in self.vary:
+                    raise InputError(f"{name} is varied twice")
+                self.vary[name] = expand(column)
+        return list(zip(*(self.vary[name] for name in names), strict=True))
+
+    def shown(self) -> dict[str, list[Any]]:
+        """Return each key's values, as JSON."""
+        return {key: list(map(_shown, values)) for key, values in self.vary.items()}
 
     def setup(self, point: Point) -> Setup:
         """Build a point's scenario. None is kept, since many of them would fill memory."""
@@ -135,8 +151,10 @@ class Combinations:
             return Point(changes, values, error=str(error))
         context = setup.context
         self.inputs |= context.inputs
-        self.one_of_each_policy.setdefault(f"{setup.policy} {bool(setup.cuts)}", setup)
+        kind = f"{context.scenario['policy']} {bool(setup.cuts)} {bool(setup.moves)}"
+        self.one_of_each_policy.setdefault(kind, setup)
         opaque = '"python:' in json.dumps(context.scenario).replace('"python:scipy.', "")
+        opaque |= setup.custom_policy is not None
         return Point(changes, values, _key(context, values), reusable=not opaque)
 
 

@@ -15,6 +15,7 @@ from results.summarize import flat_metrics, summarize
 from simulator.coloring.intervals import Instance
 from simulator.engine.feed import Feed
 from simulator.engine.setup import Setup
+from simulator.policies.marking import origin_of
 from simulator.policies.table import FLEX_POLICIES, POLICIES, find_policy
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
@@ -111,19 +112,27 @@ def workable(scenario: Scenario, names: Iterable[Any]) -> list[Any]:
     return list(filter(works, dict.fromkeys(names)))
 
 
+def listed_policies(scenario: Scenario, policies: Any) -> Any:
+    """Text may list names with commas, or be `all`."""
+    if isinstance(policies, str):
+        names = [name.strip() for name in policies.split(",")]
+        return workable(scenario, _ALL) if names == ["all"] else names
+    return workable(scenario, policies) if policies is DEFAULT_POLICIES else policies
+
+
+def _label(policy: Any) -> str:
+    if origin := origin_of(policy):
+        return Path(origin).name
+    return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
+
+
 def by_policy(
     scenario: Scenario, policies: Sequence[Any] | Mapping[str, Any]
 ) -> dict[str, Scenario]:
-    """Return the scenario under each policy. Text may list names with commas, or be `all`."""
-    if isinstance(policies, str):
-        names = [name.strip() for name in policies.split(",")]
-        policies = workable(scenario, _ALL) if names == ["all"] else names
-    elif policies is DEFAULT_POLICIES:
-        policies = workable(scenario, policies)
+    """Return the scenario under each policy, by its name."""
+    policies = listed_policies(scenario, policies)
     if not isinstance(policies, Mapping):
-        names = [
-            p if isinstance(p, str) else getattr(p, "__name__", type(p).__name__) for p in policies
-        ]
+        names = list(map(_label, policies))
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f"--policies: {twice[0]} is listed twice")
         policies = dict(zip(names, policies, strict=True))

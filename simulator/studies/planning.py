@@ -83,7 +83,7 @@ def _yardsticks(
     is_plain = setup.policy.name == "first-fit" and not changes
     brief, found = replace(options, budget=yardstick_budget(setup, options)), {}
     for name in ["pooled"] + ["first-fit"] * (not is_plain):
-        planner = Planner(scenario, brief, progress, name)
+        planner = Planner(scenario, brief, progress and (lambda _: progress(0)), name)
         try:
             found[name] = _brief(planner.year(0), planner.spent)
         except InputError:  # such as that no load has the target blocking

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from results.kinds import Run
 from results.summarize import run_result
-from simulator.engine.custom import Request
 from simulator.engine.live import NOW
 from simulator.engine.network import Network
+from simulator.engine.requests import Request
 from simulator.scenario.scenario import Scenario
 from topologies.errors import InputError, WdmlineError, quote, suggest
 

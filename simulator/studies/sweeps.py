@@ -22,7 +22,9 @@ from simulator.scenario.resolve import as_json
 from simulator.scenario.scenario import Scenario
 from simulator.studies.cluster import dask_executor
 from simulator.studies.combinations import Combinations, Point
+from simulator.studies.comparison import listed_policies
 from simulator.studies.forks import can_fork, forked
+from simulator.studies.formulas import formula_for
 from simulator.studies.parallel import Progress, Threads, as_finished, core_count
 from simulator.studies.point_store import MARKER, PointStore, code_digest
 from simulator.studies.runs import measure, own_policy
@@ -35,8 +37,9 @@ _log = logging.getLogger("wdmline")
 
 def sweep(
     scenario: Scenario,
-    vary: Mapping[str, Iterable[Any] | str],
+    vary: Mapping[Any, Iterable[Any] | str],
     *,
+    policies: Sequence[Any] | str | None = None,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     plots: bool = True,
@@ -46,12 +49,15 @@ def sweep(
 ) -> Sweep:
     """Run every combination of `vary`, such as `{"load": [50, 100], "holding.mean": "1:3:1"}`.
 
+    Keys in a tuple move together: `{("load", "channels"): [(50, 30), (100, 55)]}`. Each of the
+    `policies` runs at every point, on the same traffic.
+
     With `out`, each finished point is stored there, and the same call resumes. Points run on
     `scenario.jobs` cores, on the Dask `scheduler` at an address, or on your own `executor`.
     `progress` is called with the number of points finished since its last call.
     """
     return run_sweep(
-        Combinations(scenario.given(), vary),
+        Combinations(scenario.given(), with_policies(vary, policies, lambda: scenario)),
         Path(out) if out else None,
         force=force,
         formats=("png",) if plots else (),
@@ -59,6 +65,17 @@ def sweep(
         executor=executor,
         progress=progress,
     )
+
+
+def with_policies(
+    vary: Mapping[Any, Any], policies: Any, scenario: Callable[[], Scenario]
+) -> Mapping[Any, Any]:
+    """Return `vary` with the policy as its first key. Only `all` needs the `scenario`."""
+    if policies is None:
+        return vary
+    if "policy" in vary:
+        raise InputError("--policies and --vary policy are the same. Give one of the two")
+    return {"policy": listed_policies(scenario(), "all") if policies == "all" else policies, **vary}
 
 
 def run_sweep(
@@ -120,7 +137,7 @@ def run_point(
     """Return one point's summary. `setup` holds all its data, so a worker needs no file."""
     if code != code_digest():
         raise WdmlineError("a worker has another version of wdmline. Install the same everywhere")
-    return summarize(measure(own_policy(setup), jobs, pulse))
+    return summarize(measure(own_policy(setup), jobs, pulse)) | {"theory": formula_for(setup)}
 
 
 @contextlib.contextmanager
@@ -185,6 +202,8 @@ def _result(combinations: Combinations, outcomes: list[dict[str, Any] | str]) ->
             continue
         points.append(outcome | {"values": point.values})
         measured = flat_metrics(outcome)
+        if theory := outcome["theory"]:
+            measured |= {"theory": theory["formula"], "theory_blocking": theory["blocking"]}
         rows.append(
             point.values
             | {f"{k}_total" if k in point.values else k: v for k, v in measured.items()}
@@ -205,17 +224,13 @@ def _result(combinations: Combinations, outcomes: list[dict[str, Any] | str]) ->
         warnings[4:] = [
             f"{len(warnings) - 4} more warnings stand with their points in summary.json"
         ]
-    varied = {
-        key: list({repr(p.values[key]): p.values[key] for p in combinations.points}.values())
-        for key in combinations.vary
-    }
     given = {
         key: value for key, value in as_json(combinations.base.given()).items() if key != "jobs"
     }
     summary = combinations.context.heading("sweep") | {
         "scenario": given,  # not resolved: a default may differ from point to point
         "inputs": combinations.inputs,
-        "options": {"vary": varied},
+        "options": {"vary": combinations.shown(), "together": combinations.together},
         "points": points,
         "failed": failed,
         "warnings": warnings,

@@ -2,25 +2,41 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+from simulator.tables.reading import blaming
 from topologies import limits
 from topologies.errors import InputError, quote
 from traffic_models.quantities import parse_number
 
 
-def parse_vary(texts: Iterable[str]) -> dict[str, str]:
-    """Read `--vary key=values` flags."""
-    vary = {}
+def parse_vary(texts: Iterable[str]) -> dict[Any, Any]:
+    """Read `--vary key=values` flags. Keys that a + joins move together, under a tuple."""
+    vary: dict[Any, Any] = {}
+    seen = set()
     for text in texts:
-        key, sign, values = text.partition("=")
-        if not sign or key.strip() in vary:
-            raise InputError(
-                f"--vary {quote(text)}: give each key once, as key=a,b,c or key=start:stop:step"
-            )
-        vary[key.strip()] = values
+        own = {}
+        for part in re.split(r"\+(?=\s*[A-Za-z][^+=,:]*=)", text):
+            key, sign, values = (piece.strip() for piece in part.partition("="))
+            if not sign or key in seen:
+                raise InputError(
+                    f"--vary {quote(text)}: give each key once, as key=a,b,c or key=start:stop:step"
+                )
+            own[key] = values
+            seen.add(key)
+        if len(own) == 1:
+            vary |= own
+            continue
+        with blaming(f"--vary {'+'.join(own)}"):
+            lists = [expand(values) for values in own.values()]
+            if len(lengths := dict.fromkeys(str(len(values)) for values in lists)) > 1:
+                raise InputError(
+                    f"keys that move together need equally many values, not {' and '.join(lengths)}"
+                )
+        vary[tuple(own)] = list(zip(*lists, strict=True))
     return vary
 
 
@@ -43,7 +59,7 @@ def expand(given: Any) -> list[Any]:
         if not isinstance(given, Iterable):
             raise InputError("it needs a list of values")
         values = list(itertools.islice(given, limits.SWEEP_POINTS + 1))
-        return [value.item() if hasattr(value, "item") else value for value in values]
+        return [value.tolist() if hasattr(value, "tolist") else value for value in values]
     values = []
     for item in (item.strip() for item in given.split(",")):
         parts = [_as_number(part.strip()) for part in item.split(":")]

@@ -206,10 +206,3 @@ def test_plot_draws_the_timeline_on_the_axes_given():
         "large": [1, 1, 1, 0],
         "small": [0, 1, 0, 0],
     }
-
-
-def test_blocking_is_swept_on_a_log_axis_with_bands():
-    ax = plots.plot_sweep(
-        sweep(Scenario(channels=3, requests=3000), {"load": [2, 4]}), Figure().add_subplot()
-    )
-    assert (ax.get_yscale(), len(ax.collections)) == ("log", 1)

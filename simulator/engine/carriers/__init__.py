@@ -5,6 +5,7 @@
 - `direct`: one channel from end to end
 - `switched`: a channel in each section
 - `fibers`: switches that keep the wavelength
+- `watched`, `compiled_view`: a user's compiled policy, and what it sees
 - `moves`, `clearing`: making room by moving live connections, and the search for that
 
 A carrier has two functions. `admit(state, memory, live, meter, block, index)` carries a request and

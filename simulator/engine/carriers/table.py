@@ -1,6 +1,7 @@
 """The carrier for a setup: its state, its compiled loop, and how the state grows."""
 
 import functools
+import threading
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -13,17 +14,22 @@ from simulator.channels.spectrum import new_spectrum
 from simulator.channels.standing import carry_for_good
 from simulator.channels.state import State, new_state, reaching_past
 from simulator.compiled.kernels import Kernel, bind, inlined_with, outlined
+from simulator.compiled.user_code import compile_choice, fingerprint
 from simulator.engine import loop
-from simulator.engine.carriers import direct, fibers, grids, moves, switched
+from simulator.engine.carriers import direct, fibers, grids, moves, switched, watched
 from simulator.engine.carriers.clearing import new_mover
 from simulator.engine.setup import Setup
-from simulator.policies.table import POLICIES, Policy
+from simulator.policies.marking import is_compiled
+from simulator.policies.table import GIVEN, POLICIES, Policy
 from topologies.line import Line
 
 _MOST_SCANNED = 4096  # channels; the two grids for first-fit alone look through all of them
 
 #: What a run is for. The less is asked of it, the leaner its state can be.
 ANYTHING, MEASUREMENT, BLOCKING = range(3)
+
+_users_kernels: dict[Any, Kernel] = {}
+_users_lock = threading.Lock()
 
 
 def grid_for(setup: Setup, purpose: int) -> grids.Grid:
@@ -44,6 +50,29 @@ def grid_for(setup: Setup, purpose: int) -> grids.Grid:
 
 def kernel_for(setup: Setup, grid: grids.Grid) -> Kernel:
     return _kernel(setup.policy, grid, _way(setup))
+
+
+def users_kernel(setup: Setup, grid: grids.Grid, line: watched.Watched) -> Kernel:
+    """It is compiled in each process, and again whenever the function's fingerprint changes."""
+    classes, policy = tuple(setup.traffic.classes), setup.custom_policy
+    key = fingerprint(policy), grid, classes, not setup.plan.installed
+    with _users_lock:
+        if key not in _users_kernels:
+            plain, in_slots = carrier_of(GIVEN, grid), grid is grids.SLOTS
+            service_of = watched.named_service if classes else watched.no_service
+            parts = {
+                "decide": compile_choice(policy, *watched.example_arguments(line, setup)),
+                "service_of": inlined_with(service_of, key[0], CLASSES=classes),
+                "fits": watched.slots_fit if in_slots else watched.channel_fits,
+                "mirror": watched.mirror_slots if in_slots else watched.mirror_channel,
+                "carry": plain["admit"],
+                "take_off": plain["depart"],
+            }
+            for function in (watched.admit, watched.depart):
+                plain[function.__name__] = inlined_with(function, key[0], **parts)
+            name = getattr(policy, "__name__", "policy")
+            _users_kernels[key] = Kernel(loop.advance, name, on_disk=False, **plain)
+        return _users_kernels[key]
 
 
 def _way(setup: Setup) -> str:
@@ -95,6 +124,8 @@ def new_line_state(setup: Setup, grid: grids.Grid, slots: int) -> Any:
     whole = _section_state(setup, 0, links, links)
     if grid is grids.CHANNEL_POOL:
         whole.counts["used"], whole.counts["top"] = whole.counts["lower_bound"], 1
+    if is_compiled(setup.custom_policy):
+        return watched.watched(whole, setup)
     if not setup.cuts:
         return reaching_past(whole, installed) if grid is grids.BARE else whole
     longest = int(np.diff(setup.cuts).max())
@@ -136,7 +167,9 @@ def with_room_for(state: Any, setup: Setup, slots: int) -> Any:
     return state._replace(tools=new_mover(links, width, slots, setup.moves))
 
 
-def grown(state: Any, change: Callable[[State], State]) -> Any:
+def grown(state: Any, setup: Setup, change: Callable[[State], State]) -> Any:
+    if isinstance(state, watched.Watched):
+        return watched.watched(change(state.plain), setup)
     return with_each(state, change) if isinstance(state, Sections) else change(state)
 
 
@@ -144,4 +177,6 @@ def width_of(state: Any, setup: Setup) -> int:
     """Return a number of channels that no connection reaches."""
     if isinstance(state, Sections):
         state = state.stack
+    elif isinstance(state, watched.Watched):
+        state = state.plain
     return int(state.group.shape[-1] if isinstance(state, State) else setup.plan.installed or 0) + 1

@@ -24,7 +24,7 @@ from traffic_models import Batches, Choice, Distribution, Hub, Matrix, Pareto
         ({"nodes": 1}, "--nodes.*at least 2"),
         ({"nodes": 2.5}, "--nodes.*whole number"),
         ({"nodes": True}, "--nodes.*not a number"),
-        ({"nodes": 3, "spans": [1]}, "need 2 span lengths"),
+        ({"nodes": 3, "spans": [1, 2, 3]}, "need 2 span lengths"),
         ({"load": 1, "rate": 1}, "not both"),
         ({"load": 5, "holding": "forever"}, "Use --rate"),
         ({"fibers": 4}, "--channels 1"),

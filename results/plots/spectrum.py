@@ -1,0 +1,35 @@
+"""The spectrum of the flexible grid."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from results.plots import rectangles, style
+from results.record import Record
+from results.views.view import noun_of
+from topologies import itu
+from topologies.errors import InputError, quote
+
+
+def plot_spectrum(run: Record, ax: Axes | None = None, *, fiber: int = 1, **look: Any) -> Axes:
+    """One fiber's spectrum: links across, slots in THz down, and each connection by its rate."""
+    summary, scenario = run.facts, run.facts["scenario"]
+    if noun_of(summary) != "slot":
+        raise InputError("only a run with --grid flex has a spectrum. Use plot_connections")
+    rectangles.require_assignment(run)
+    if fiber not in range(1, scenario["fibers"] + 1):
+        raise InputError(f"the fibers are 1 to {scenario['fibers']}, not {quote(fiber)}")
+    which = f", fiber {fiber} of {scenario['fibers']}" * (scenario["fibers"] > 1)
+    ax = style.prepared(ax, f"Spectrum {rectangles.moment_of(run)}{which}", grid=False)
+    own, width = run.connections["fiber"] == fiber, scenario["slot_width"] / 1000
+    table, (first, last) = run.connections[own], (ends[own] for ends in rectangles.ends_of(run))
+    start = itu.gigahertz(scenario["first_channel"] or "C21") / 1000
+    ax.set(xlim=(0, len(summary["line"]["nodes"]) - 1), ylabel="frequency (THz)")
+    ax.set(ylim=(start + width * scenario["slots"], start), facecolor="#eeeeee")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    shapes = rectangles.boxes(first, last, table["thz"], width * table["slots"])
+    title = rectangles.fill_by_rate(ax, shapes, table["bandwidth"], "Gb/s", look)
+    rectangles.draw_changes(ax, run, table, first, last, table["thz"] + width * table["slots"] / 2)
+    style.node_ticks(ax, summary)
+    style.legend(ax, title)
+    return ax

@@ -1,0 +1,99 @@
+"""`Channels` as a compiled policy sees it: the same attributes and methods, over one array."""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import overload_method
+from numpy.typing import NDArray
+
+from simulator.channels.spectrum import Spectrum
+from topologies.flex_grid import SLACK
+
+
+class CompiledChannels(NamedTuple):
+    free: NDArray[np.float64]
+    installed: int | None
+    capacity: float
+    flexible: bool
+    # The rest is not for the policy.
+    padded: NDArray[np.float64]  # `free`, perhaps with further channels; its rows are contiguous
+    per_fiber: int  # slots; 0 on a fixed grid
+    position: NDArray[np.int64]  # these four are as in a `Spectrum`, but by Gb/s
+    reach: NDArray[np.int64]
+    slots_per_gigabit: NDArray[np.float64]
+    guard: int
+
+
+def rooms_of(state: Any, first: int, last: int, count: int) -> NDArray[Any]:
+    """Return [link, channel] for a route and the first `count` channels, in the state's units."""
+    if isinstance(state, Spectrum):
+        bits = state.free[first:last].view(np.uint8)
+        return np.unpackbits(bits, axis=1, count=count, bitorder="little")
+    known: NDArray[Any] = state.room[first:last, :count]
+    if known.shape[1] == count:
+        return known
+    rooms = np.full((last - first, count), state.counts[0]["units"], np.int32)
+    rooms[:, : known.shape[1]] = known
+    return rooms
+
+
+def _room(channels: CompiledChannels, request: Any) -> NDArray[np.float64]:
+    first, last = min(request.source, request.target), max(request.source, request.target)
+    if not 0 <= first < last <= len(channels.padded):
+        raise IndexError("the request's nodes are not on the line")
+    least = np.full(channels.free.shape[1], channels.capacity * 2)
+    for link in range(first, last):
+        row = channels.padded[link]
+        for channel in range(len(least)):
+            least[channel] = row[channel] if row[channel] < least[channel] else least[channel]
+    return least
+
+
+def _slots(channels: CompiledChannels, request: Any) -> int:
+    if not channels.per_fiber:
+        return 1
+    length = abs(channels.position[request.target] - channels.position[request.source])
+    best = 0
+    while channels.reach[best] < length:
+        best += 1
+    exact = request.bandwidth * channels.slots_per_gigabit[best]
+    return max(int(np.ceil(exact - SLACK)), 1) + channels.guard
+
+
+def _fitting(channels: Any, request: Any) -> NDArray[np.int64]:
+    """Room and bandwidth come from whole units by one formula, so comparing them is exact."""
+    least, size = channels.room(request), channels.slots(request)
+    found, count = np.empty(len(least) + 1, np.int64), np.uint64(0)
+    if channels.per_fiber:
+        for edge in range(0, len(least), channels.per_fiber):
+            run = 0
+            for slot in range(edge, edge + channels.per_fiber):
+                run = (run + 1) * (least[slot] > 0)
+                found[count] = slot + 2 - size  # kept only if the count moves: no branch
+                count += np.uint64(run >= size)
+    else:
+        for channel in range(len(least)):
+            found[count] = channel + 1
+            count += np.uint64(least[channel] >= request.bandwidth)
+    return found[:count]
+
+
+def _in_use(channels: CompiledChannels) -> NDArray[np.int64]:
+    used = np.zeros(channels.free.shape[1], np.bool_)
+    for link in range(len(channels.padded)):
+        for channel in range(len(used)):
+            used[channel] |= channels.padded[link, channel] < channels.capacity * (1 - 1e-12)
+    return np.flatnonzero(used) + 1
+
+
+def _add_method(function: Any) -> None:
+    def choose(*arguments: Any) -> Any:
+        return function if arguments[0].instance_class is CompiledChannels else None
+
+    name, options = function.__name__.removeprefix("_"), {"boundscheck": False}
+    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(choose)
+
+
+for _method in (_room, _slots, _fitting, _in_use):
+    _add_method(_method)
