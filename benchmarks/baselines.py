@@ -1,9 +1,10 @@
-"""What the speed targets are measured against. Each function does W1 and returns its blocking."""
+"""What the speed targets are measured against. Each simulator returns its blocking."""
 
 import contextlib
 import csv
 import io
 import json
+import math
 import random
 from collections.abc import Iterator
 from itertools import pairwise, permutations
@@ -16,7 +17,7 @@ NODES, CHANNELS, LOAD = 20, 80, 120
 
 
 def plain_simpy(requests: int) -> float:
-    """First-fit as one would write it in SimPy: a process a connection, and no statistics."""
+    """W1 as one would write it in SimPy: a process a connection, and no statistics."""
     env, draw = simpy.Environment(), random.Random(1)
     room = [[1.0] * (NODES - 1) for _ in range(CHANNELS)]
     carried = 0
@@ -45,23 +46,25 @@ def plain_simpy(requests: int) -> float:
     return 1 - carried / requests
 
 
-def flexnetsim(requests: int, folder: Path) -> float:
-    """The same line and first-fit in flexnetsim, with one slot for each channel."""
+def flexnetsim(workload: str, requests: int, folder: Path) -> float:
+    """W1, with one slot for each channel, or W3, under first-fit in flexnetsim."""
     import flexnetsim as flex
+
+    nodes, count, load = (NODES, CHANNELS, LOAD) if workload == "W1" else (12, 320, 55)
+    draw = random.Random(1)
 
     # It reads one link for each node, and its links have a direction. Every route uses the
     # left-to-right ones, since a connection holds both directions.
-    ends = [pair for a, b in pairwise(range(NODES)) for pair in ((a, b), (b, a))]
+    ends = [pair for a, b in pairwise(range(nodes)) for pair in ((a, b), (b, a))]
     links = [
-        {"id": i, "src": a, "dst": b, "length": 1, "slots": CHANNELS}
-        for i, (a, b) in enumerate(ends)
+        {"id": i, "src": a, "dst": b, "length": 1, "slots": count} for i, (a, b) in enumerate(ends)
     ]
     routes = [
         {"src": a, "dst": b, "paths": [list(range(min(a, b), max(a, b) + 1))]}
-        for a, b in permutations(range(NODES), 2)
+        for a, b in permutations(range(nodes), 2)
     ]
     (folder / "line.json").write_text(
-        json.dumps({"nodes": [{"id": n} for n in range(NODES)], "links": links})
+        json.dumps({"nodes": [{"id": n} for n in range(nodes)], "links": links})
     )
     (folder / "routes.json").write_text(json.dumps({"routes": routes}))
     outcomes = []
@@ -69,17 +72,21 @@ def flexnetsim(requests: int, folder: Path) -> float:
     def first_fit(src: int, dst: int, _: Any, connection: Any, network: Any, paths: Any) -> Any:
         route = [network.get_link(link) for link in paths[src][dst][0]]
         slots = [link.slots for link in route]
-        for slot in range(CHANNELS):
-            if not any(used[slot] for used in slots):
+        size, run = 1, 0
+        if workload == "W3":  # spans are 100 km; 16QAM reaches 625, and 8QAM all the rest
+            size += math.ceil(draw.choice([100, 200, 400]) / (50 if len(route) <= 6 else 37.5))
+        for slot in range(count):
+            run = 0 if any(used[slot] for used in slots) else run + 1
+            if run == size:
                 for link in route:
-                    connection.add_link(link.id, from_slot=slot, to_slot=slot + 1)
+                    connection.add_link(link.id, from_slot=slot + 1 - size, to_slot=slot + 1)
                 outcomes.append(False)
                 return flex.Controller.status.ALLOCATED, connection
         outcomes.append(True)
         return flex.Controller.status.NOT_ALLOCATED, connection
 
     simulator = flex.Simulator(str(folder / "line.json"), str(folder / "routes.json"))
-    simulator.lambdaS, simulator.mu, simulator.goalConnections = LOAD, 1, requests
+    simulator.lambdaS, simulator.mu, simulator.goalConnections = load, 1, requests
     simulator.seedDeparture = 2  # its streams all have one seed by default
     simulator._Simulator__seedSrc, simulator._Simulator__seedDst = 3, 4
     simulator.set_allocation_algorithm(first_fit)

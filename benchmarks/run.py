@@ -9,82 +9,32 @@ Exits with 1 when a target is missed. Needs Linux, and the `benchmark` extra for
 import contextlib
 import importlib.util
 import os
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import baselines
 import numpy as np
+import studies
+from timing import (
+    W1,
+    W1_FLAGS,
+    W2,
+    W3,
+    WDMLINE,
+    Row,
+    best_times,
+    command,
+    one_core,
+    over_plain_simpy,
+    peak_megabytes,
+    running,
+)
 
-from simulator import Scenario, Simulation, color, simulate
-
-W1 = Scenario(nodes=20, channels=80, load=120, bandwidth="fixed:1", policy="first-fit")
-W1_FLAGS = "--nodes 20 --channels 80 --load 120 --bandwidth fixed:1 --policy first-fit"
-W2 = Scenario(nodes=20, load=200)
-WDMLINE = str(Path(sys.executable).with_name("wdmline"))
-
-
-class Row(NamedTuple):
-    work: str
-    ratio: float
-    relation: str
-    target: float
-    note: str = ""
-
-    @property
-    def met(self) -> bool:
-        return (
-            self.ratio >= self.target if self.relation == "at least" else self.ratio <= self.target
-        )
-
-
-def best_times(*tasks: Callable[[], Any], turns: int = 5) -> list[float]:
-    best = [np.inf] * len(tasks)
-    for _ in range(turns):
-        for index, task in enumerate(tasks):
-            started = time.perf_counter()
-            task()
-            best[index] = min(best[index], time.perf_counter() - started)
-    return best
-
-
-def running(scenario: Scenario, requests: float, **changes: Any) -> Callable[[], Any]:
-    scenario = scenario.replace(requests=requests, **changes)
-    simulate(scenario.replace(requests=10))  # compiles
-    return lambda: simulate(scenario)
-
-
-def command(flags: str, **environment: str) -> Callable[[], Any]:
-    words = (
-        [sys.executable, "-c", flags] if flags.startswith("import") else [WDMLINE, *flags.split()]
-    )
-    return lambda: subprocess.run(
-        words, check=True, capture_output=True, env=os.environ | environment
-    )
-
-
-def peak_megabytes(words: list[str]) -> float:
-    """Measure through a small process, since a child starts with its parent's peak."""
-    probe = (
-        "import resource, subprocess, sys; "
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    return int(subprocess.check_output([sys.executable, "-c", probe, *words])) / 1024
-
-
-@contextlib.contextmanager
-def one_core() -> Iterator[None]:
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
+from simulator import Scenario, Simulation, color, compiled_policy, simulate
+from simulator.rl import ChannelEnv
 
 
 def hooked() -> None:
@@ -93,9 +43,24 @@ def hooked() -> None:
     simulation.run()
 
 
+@compiled_policy
+def last_fit(request: Any, channels: Any) -> Any:
+    fitting = channels.fitting(request)
+    return fitting[-1] if len(fitting) else None
+
+
+def stepped() -> None:
+    env = ChannelEnv(W1.replace(requests=30_000))
+    env.reset()
+    while env.request:
+        env.step(env.action_masks().argmax())
+
+
 def engine() -> Iterator[Row]:
     cases = [
-        ("W1, all statistics on", running(W1, 4e6), 4e6, 100),
+        ("W1, all statistics on", running(W1, 4e6), 4e6, 170),
+        ("W3, `first-fit`", running(W3, 3e6), 3e6, 80),
+        ("W1, a compiled policy", running(W1, 1e6, policy=last_fit), 1e6, 25),
         ("W2, `adamy-erlebach`", running(W2, 3e6), 3e6, 40),
         (
             "W2, 84 channels, `least-loss`",
@@ -104,34 +69,33 @@ def engine() -> Iterator[Row]:
             8,
         ),
         ("W1, a Python hook on every arrival", hooked, 50_000, 1),
+        ("W1, a step of `ChannelEnv`", stepped, 30_000, 0.5),
     ]
-    for work, task, requests, target in cases:
-        with one_core():
-            ours, plain = best_times(task, lambda: baselines.plain_simpy(50_000))
-        note = f"{requests / ours:,.0f} against {50_000 / plain:,.0f} requests/s"
-        yield Row(
-            f"{work}: speed over plain SimPy",
-            requests / ours / (50_000 / plain),
-            "at least",
-            target,
-            note,
-        )
+    yield from (over_plain_simpy(*case) for case in cases)
 
 
 def flexnetsim() -> Iterator[Row]:
     if not importlib.util.find_spec("flexnetsim"):
         sys.exit('flexnetsim is missing. Run: pip install ".[benchmark]"')
-    found, task = [], running(W1, 2e7)
+    yield from against_flexnetsim("W1", W1, 200_000, 300)
+    yield from against_flexnetsim("W3", W3, 100_000, 500)
+
+
+def against_flexnetsim(name: str, scenario: Scenario, count: int, target: int) -> Iterator[Row]:
+    found, task = [], running(scenario, 2e7)
     with one_core():
         ours, theirs = best_times(
-            task, lambda: found.append(baselines.flexnetsim(200_000, Path())), turns=2
+            task, lambda: found.append(baselines.flexnetsim(name, count, Path())), turns=2
         )
     # What a run as short as theirs can tell is the width of our own interval at that length.
-    short, blocking = running(W1, 2e5)().summary()["blocking"], task().summary()["blocking"]["mean"]
+    short = running(scenario, count)().summary()["blocking"]
+    blocking = task().summary()["blocking"]["mean"]
     note = f"blocking {blocking:.4f} against {found[0]:.4f}"
-    yield Row("W1: speed over flexnetsim", 2e7 / ours / (200_000 / theirs), "at least", 300, note)
+    speed = 2e7 / ours / (count / theirs)
+    yield Row(f"{name}: speed over flexnetsim", speed, "at least", target, note)
     gap = abs(found[0] - blocking) / ((short["high"] - short["low"]) / 2)
-    yield Row("W1: gap to flexnetsim's blocking, over the 95% margin of its run", gap, "at most", 1)
+    work = f"{name}: gap to flexnetsim's blocking, over the 95% margin of its run"
+    yield Row(work, gap, "at most", 1)
 
 
 def jobs_of(count: int) -> Any:
@@ -153,6 +117,10 @@ def scaling() -> Iterator[Row]:
             20,
             f"{large:.2f} s",
         )
+    long = Scenario(nodes=100, holding="forever", policy="first-fit")
+    large, small = best_times(running(long, 3e5), running(long, 3e4))
+    work = "forever on 100 nodes, `first-fit`: time of 300,000 over 30,000"
+    yield Row(work, large / small, "at most", 20, f"{large:.2f} s")
     many, few = jobs_of(1_000_000), jobs_of(100_000)
     large, small = best_times(lambda: color(many), lambda: color(few))
     yield Row(
@@ -222,6 +190,11 @@ def start() -> Iterator[Row]:
     )
     (first,), (later,) = best_times(fresh, turns=1), best_times(fresh, turns=3)
     yield Row("first `wdmline run` over a later one", first / later, "at most", 6, f"{first:.1f} s")
+    folders = {"NUMBA_CACHE_DIR": "more kernels", "MPLCONFIGDIR": "more fonts"}
+    fresh = command("compare", **{name: os.path.abspath(path) for name, path in folders.items()})
+    (first,), (later,) = best_times(fresh, turns=1), best_times(fresh, turns=3)
+    work = "first `wdmline compare` over a later one"
+    yield Row(work, first / later, "at most", 4, f"{first:.1f} s")
 
 
 def cores() -> Iterator[Row]:
@@ -238,7 +211,7 @@ def cores() -> Iterator[Row]:
 
 GROUPS = {
     group.__name__: group for group in (engine, flexnetsim, scaling, memory, trace, start, cores)
-}
+} | {group.__name__: group for group in (studies.policies, studies.planning, studies.designs)}
 
 
 def main(names: list[str]) -> int:

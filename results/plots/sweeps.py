@@ -128,7 +128,7 @@ def _named(key: str, value: Any) -> str:
 
 def _draw_theory(ax: Axes, sweep: Record, places: Any, lines: list[Any], worded: bool) -> None:
     """Policies share a formula, so equal lines are drawn once."""
-    found = [point.get("theory") for point in sweep.facts["points"]]
+    found = sweep.facts.get("theory") or [None] * len(places)
     curves: dict[tuple[str, bool, tuple[tuple[float, float], ...]], None] = {}
     for rows in lines:
         kinds = {row: (found[row]["formula"], found[row]["exact"]) for row in rows if found[row]}

@@ -85,12 +85,12 @@ def _jitted(function: Any, done: dict[Any, Any]) -> Any:
     return done[function]
 
 
-def compile_choice(function: Any, *example: Any) -> Any:
-    """Return a policy compiled for arguments like `example`, or raise a short `PolicyError`."""
+def compile_choice(function: Any, signature: tuple[Any, ...]) -> Any:
+    """Return a policy compiled for these types, or raise a short `PolicyError`."""
     function = _plain(function)
     compiled = _jitted(function, {})
     try:
-        compiled.compile(tuple(map(numba.typeof, example)))
+        compiled.compile(signature)
     except Exception as error:
         raise PolicyError(_explained(function, str(error))) from None
     returned = compiled.nopython_signatures[0].return_type
@@ -101,6 +101,10 @@ def compile_choice(function: Any, *example: Any) -> Any:
             "number, or None to block"
         )
     return compiled
+
+
+def _is_preamble(text: str) -> bool:
+    return text.startswith(("Failed in", "- Resolution failure"))
 
 
 def _explained(function: Any, message: str) -> str:
@@ -114,8 +118,8 @@ def _explained(function: Any, message: str) -> str:
     ]
     file, line = places[0] if places else (function.__code__.co_filename, 0)
     line = line or function.__code__.co_firstlineno
-    causes = (text.strip() for text in message.splitlines() if not text.startswith("Failed in"))
-    cause = re.sub(r"(Compiled(Channels)|Request)\(.*", r"\1", next(filter(None, causes), ""))
+    causes = (text.strip() for text in message.splitlines() if not _is_preamble(text))
+    cause = re.sub(r"(Channels|Request)\(.*", r"\1", next(filter(None, causes), ""))
     source = linecache.getline(file, line).strip()
     return (
         f"the policy {function.__name__} cannot be compiled. {Path(file).name}, line {line}: "

@@ -193,16 +193,17 @@ def _outcome(future: "Future[dict[str, Any]]") -> dict[str, Any] | str:
 
 
 def _result(combinations: Combinations, outcomes: list[dict[str, Any] | str]) -> Sweep:
-    points, rows = [], []
+    points, rows, formulas = [], [], []
     failed: list[dict[str, Any]] = []
     doubts: dict[str, list[Point]] = {}
     for point, outcome in zip(combinations.points, outcomes, strict=True):
         if isinstance(outcome, str):
             failed.append({"values": point.values, "error": outcome})
             continue
+        formulas.append(theory := outcome.pop("theory"))
         points.append(outcome | {"values": point.values})
         measured = flat_metrics(outcome)
-        if theory := outcome["theory"]:
+        if theory:
             measured |= {"theory": theory["formula"], "theory_blocking": theory["blocking"]}
         rows.append(
             point.values
@@ -232,6 +233,7 @@ def _result(combinations: Combinations, outcomes: list[dict[str, Any] | str]) ->
         "inputs": combinations.inputs,
         "options": {"vary": combinations.shown(), "together": combinations.together},
         "points": points,
+        "theory": formulas,
         "failed": failed,
         "warnings": warnings,
     }

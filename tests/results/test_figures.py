@@ -41,7 +41,7 @@ def test_keys_move_together_and_the_command_repeats_that(wdmline):
     assert again.json == first
     assert "equally many" in wdmline("sweep --vary load=1,2+channels=3").err
     joint = sweep(SMALL, {("load", "channels"): [(2, 3), (4, 5)]})
-    assert [len(line.get_xdata()) for line in plots.plot_sweep(joint, axes()).lines][0] == 2
+    assert plots.plot_sweep(joint, axes()).lines[0].get_xdata().tolist() == [2, 4]
 
 
 def test_differences_are_drawn_as_they_were_found():

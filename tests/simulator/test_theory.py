@@ -72,7 +72,6 @@ def test_reduced_load_solves_its_equation_on_two_links():
 )
 def test_sweep_carries_the_formula_that_applies(values, formula, exact, within):
     scenario = Scenario(**values, policy="first-fit", requests=3e5, jobs=1)
-    first, other = sweep(scenario, {"load": [4], "arrivals": "poisson,even"}).summary()["points"]
-    blocking = pytest.approx(first["blocking"]["mean"], rel=within)
-    assert first["theory"] == {"formula": formula, "exact": exact, "blocking": blocking}
-    assert other["theory"] is None
+    summary = sweep(scenario, {"load": [4], "arrivals": "poisson,even"}).summary()
+    blocking = pytest.approx(summary["points"][0]["blocking"]["mean"], rel=within)
+    assert summary["theory"] == [{"formula": formula, "exact": exact, "blocking": blocking}, None]

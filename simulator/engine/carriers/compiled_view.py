@@ -1,10 +1,11 @@
 """`Channels` as a compiled policy sees it: the same attributes and methods, over one array."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.extending import overload_method
+from numba.extending import intrinsic, models, overload_method, register_model
 from numpy.typing import NDArray
 
 from simulator.channels.spectrum import Spectrum
@@ -87,13 +88,29 @@ def _in_use(channels: CompiledChannels) -> NDArray[np.int64]:
     return np.flatnonzero(used) + 1
 
 
+class _ChannelsType(numba.types.NamedTuple):  # type: ignore[misc]
+    """Numba gives methods to a whole class of types, so this tuple needs a class of its own."""
+
+    def __init__(self, fields: Any) -> None:
+        super().__init__(fields.types, CompiledChannels)
+        self.name = f"Channels({', '.join(map(str, fields.types))})"
+
+
+def type_of(channels: CompiledChannels) -> Any:
+    return _ChannelsType(numba.typeof(channels))
+
+
+def _with_methods(_: Any, fields: Any) -> Any:
+    return _ChannelsType(fields)(fields), lambda context, builder, _, arguments: arguments[0]
+
+
 def _add_method(function: Any) -> None:
-    def choose(*arguments: Any) -> Any:
-        return function if arguments[0].instance_class is CompiledChannels else None
-
     name, options = function.__name__.removeprefix("_"), {"boundscheck": False}
-    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(choose)
+    chooser = functools.wraps(function)(lambda *_: function)
+    overload_method(_ChannelsType, name, jit_options=options)(chooser)
 
 
+with_methods = intrinsic(_with_methods)  # turns the plain tuple into what a policy is given
+register_model(_ChannelsType)(models.TupleModel)
 for _method in (_room, _slots, _fitting, _in_use):
     _add_method(_method)

@@ -61,7 +61,7 @@ def users_kernel(setup: Setup, grid: grids.Grid, line: watched.Watched) -> Kerne
             plain, in_slots = carrier_of(GIVEN, grid), grid is grids.SLOTS
             service_of = watched.named_service if classes else watched.no_service
             parts = {
-                "decide": compile_choice(policy, *watched.example_arguments(line, setup)),
+                "decide": compile_choice(policy, watched.signature_of(line, setup)),
                 "service_of": inlined_with(service_of, key[0], CLASSES=classes),
                 "fits": watched.slots_fit if in_slots else watched.channel_fits,
                 "mirror": watched.mirror_slots if in_slots else watched.mirror_channel,
@@ -124,10 +124,13 @@ def new_line_state(setup: Setup, grid: grids.Grid, slots: int) -> Any:
     whole = _section_state(setup, 0, links, links)
     if grid is grids.CHANNEL_POOL:
         whole.counts["used"], whole.counts["top"] = whole.counts["lower_bound"], 1
+    if grid is grids.BARE:
+        whole = reaching_past(whole, installed)
+        whole.counts["top"] = installed
     if is_compiled(setup.custom_policy):
         return watched.watched(whole, setup)
     if not setup.cuts:
-        return reaching_past(whole, installed) if grid is grids.BARE else whole
+        return whole
     longest = int(np.diff(setup.cuts).max())
     states = [_section_state(setup, *ends, longest) for ends in pairwise(setup.cuts)]
     tools = None

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +11,12 @@ from simulator.channels.spectrum import Spectrum, slots_for
 from simulator.channels.state import NONE, State, reaching_past, require_memory
 from simulator.compiled.intrinsics import natural, short_loop
 from simulator.compiled.kernels import inlined
-from simulator.engine.carriers.compiled_view import CompiledChannels, rooms_of
+from simulator.engine.carriers.compiled_view import (
+    CompiledChannels,
+    rooms_of,
+    type_of,
+    with_methods,
+)
 from simulator.engine.live import Live, route_of
 from simulator.engine.meter import Meter
 from simulator.engine.requests import Request
@@ -36,7 +42,7 @@ class Watched(NamedTuple):
     load: NDArray[np.int64]
     plain: Any  # the state itself
     free: NDArray[np.float64]
-    view: CompiledChannels
+    channels: CompiledChannels
     capacity: float  # and `units`: of the scale of bandwidths
     units: int
     zero: int  # the clock
@@ -65,16 +71,17 @@ def watched(state: Any, setup: Setup) -> Watched:
     return Watched(state.counts, state.load, state, free, view, *scales)
 
 
-def example_arguments(line: Watched, setup: Setup) -> tuple[Request, CompiledChannels]:
-    """Return values of the types that the policy will be called with."""
+def signature_of(line: Watched, setup: Setup) -> tuple[Any, Any]:
+    """Return the types that the policy will be called with."""
     service = setup.traffic.classes[0] if setup.traffic.classes else None
     columns = np.zeros((3, 3))[:, :2]
     columns.flags.writeable = False
-    return Request(0, 0.0, 0, 1, 1.0, 1.0, service), line.view._replace(free=columns)
+    request = Request(0, 0.0, 0, 1, 1.0, 1.0, service)
+    return numba.typeof(request), type_of(line.channels._replace(free=columns))
 
 
 def admit(line: Watched, memory: Any, live: Live, meter: Meter, block: Block, index: int) -> Any:
-    counts, view = line.counts[0], line.view
+    counts, view = line.counts[0], line.channels
     count = counts["limit"] if counts["limited"] else counts["top"] + 1
     if count > line.free.shape[1]:
         memory[0] = count  # as if it had been chosen, which widens the arrays
@@ -101,7 +108,7 @@ def admit(line: Watched, memory: Any, live: Live, meter: Meter, block: Block, in
         view.slots_per_gigabit,
         view.guard,
     )
-    choice = _as_number(decide(request, channels))
+    choice = _as_number(decide(request, with_methods(channels)))
     first, last = route_of(source, target)
     if choice != _BLOCK and not fits(line, choice - 1, first, last, need):
         memory[0] = choice
@@ -137,7 +144,7 @@ def _holding(line: Watched, hold: int) -> float:
 def _as_number(choice: int | None) -> Any:
     if choice is None:
         return _BLOCK
-    return np.int64(choice)
+    return np.int64(choice + 0)  # the sum unwraps an optional
 
 
 @inlined
@@ -162,7 +169,7 @@ def mirror_channel(line: Watched, channel: int, first: int, last: int, need: int
 
 @inlined
 def slots_fit(line: Watched, slot: int, first: int, last: int, need: int) -> bool:
-    size, per_fiber = slots_for(line.plain, first, last, need), line.view.per_fiber
+    size, per_fiber = slots_for(line.plain, first, last, need), line.channels.per_fiber
     if not 0 <= slot < line.free.shape[1] or slot % per_fiber + size > per_fiber:
         return False
     free = 0.0
