@@ -31,7 +31,7 @@ def draw_estimates(
     mean, low, high = (rows[f"{metric}_{end}"] for end in (level, "low", "high"))
     seen = (mean > 0) | (not on_log)
     (line,) = ax.plot(x, np.where(seen, mean, np.nan), markersize=4.5, linewidth=1.2)
-    line.set(**look)
+    style.restyled(look, line)
     shared: dict[str, Any] = {"color": line.get_color(), "alpha": line.get_alpha()}
     if level == "mean" and np.isfinite(low[seen]).any():
         reach = np.nan_to_num([mean - low, high - mean]).clip(0)[:, seen]

@@ -36,7 +36,9 @@ def series(index: int) -> dict[str, Any]:
 def restyled(look: Mapping[str, Any], *artists: Any) -> None:
     """Apply a caller's matplotlib keywords to a plot's main artists. Only the first is labelled."""
     for index, artist in enumerate(artists):
-        artist.set(**{key: value for key, value in look.items() if key != "label" or not index})
+        for key, value in look.items():  # one by one, so that `c` can follow `color`
+            if key != "label" or not index:
+                artist.set(**{key: value})
 
 
 def shading(look: Mapping[str, Any], label: str, **usual: Any) -> tuple[str, dict[str, Any]]:
@@ -145,7 +147,7 @@ def steps(
     time, mean, peak = thinned(timeline, name)
     usual: dict[str, Any] = {"linewidth": 1.1, "marker": "o" if len(time) == 1 else ""}
     (line,) = ax.step(time, mean, where="post", label=label, **usual)
-    line.set(**look)
+    restyled(look, line)
     if peaks and (peak > mean + 1e-6).any():
         shade: dict[str, Any] = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0}
         ax.fill_between(time, mean, peak, step="post", label="up to its peak", **shade)

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cbook import normalize_kwargs
-from matplotlib.lines import Line2D
 
 from results.csv_tables import records
 from results.plots import style
@@ -108,7 +106,7 @@ def plot_sweep(
         name = f" {style.plain(group)}" * bool(others)
         own = style.series(index) | {"marker": style.marker(index), "gid": "sweep"}
         own["linestyle"] = "none" if worded else style.dashes(index)
-        own = own | normalize_kwargs(look, Line2D)
+        own |= look
         own["label"] = look.get("label", "") + name * (len(shown) > 1 or "label" not in look)
         draw_estimates(ax, places[rows], table[rows], metric, level, on_log, own)
     if on_log:

@@ -8,6 +8,8 @@ from simulator.compiled.intrinsics import short_loop
 from simulator.compiled.kernels import inlined
 from simulator.compiled.lanes import LANES, WIDE
 
+_NEAR = 5  # nodes, at each end of a route
+
 
 @inlined
 def bottlenecks(state: State, base: int, first: int, last: int) -> Any:
@@ -83,8 +85,12 @@ def past_full(state: State, base: int, first: int, last: int, need: int) -> int:
         return base
     # Only a chunk whose channels are all open can gain no new member.
     chunk, chunks, route = base // CHUNK, counts["top"] // CHUNK, route_number(first, last)
+    tightened = NONE
     while chunk < chunks:
         hints = lanes.load(state.room_hint, (route, chunk & -LANES))
+        if lanes.at_least(hints, need) and chunk & -LANES != tightened:
+            tightened = chunk & -LANES
+            hints = _tightened(state, tightened, first, last)
         hopeful = lanes.at_least(hints, need) >> chunk % LANES
         if not hopeful:
             chunk = (chunk & -LANES) + LANES
@@ -97,6 +103,20 @@ def past_full(state: State, base: int, first: int, last: int, need: int) -> int:
             chunk += 1
     start: int = max(min(chunk, chunks) * CHUNK, base)
     return start
+
+
+@inlined
+def _tightened(state: State, base: int, first: int, last: int) -> Any:
+    """A route has no more room than one within it, which may have been looked at since."""
+    hints = lanes.load(state.room_hint, (route_number(first, last), base))
+    reach = min((last - first + 3) // 4, _NEAR)
+    for stop in range(last, last - reach, -1):
+        for start in range(first, first + reach):
+            short_loop()
+            within = lanes.load(state.room_hint, (route_number(start, stop), base))
+            hints = lanes.minimum(hints, within)
+    lanes.store(state.room_hint, (route_number(first, last), base), hints)
+    return hints
 
 
 @inlined

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.channels.occupancy import add_load, drop_load
 from simulator.channels.state import NONE, POOL, aligned, new_counts, padded
 from simulator.compiled import lanes
 from simulator.compiled.kernels import inlined
-from simulator.compiled.lanes import WIDE
+from simulator.compiled.lanes import LANES, WIDE
 
-MOST_LINKS = 31
+MOST_LINKS = 2 * LANES - 1
 
 
 class Masks(NamedTuple):
@@ -26,10 +25,10 @@ class Masks(NamedTuple):
     busy: NDArray[np.int32]  # [channel]: a bit for each link; all are set past the installed ones
 
 
-def new_masks(links: int, units: int, limit: int) -> Masks:
+def new_masks(units: int, limit: int) -> Masks:
     busy = aligned((padded(limit, WIDE),), np.int32)
     busy[limit:] = -1
-    load, large = aligned((padded(links),), np.int64), aligned((padded(links),), np.int32)
+    load, large = aligned((2 * LANES,), np.int64), aligned((2 * LANES,), np.int32)
     return Masks(new_counts(units, limit), load, large, busy)
 
 
@@ -51,11 +50,26 @@ def place(masks: Masks, channel: int, group: int, first: int, last: int, need: i
     counts["used"] += masks.busy[channel] == 0
     counts["top"] = max(counts["top"], channel + 1)
     masks.busy[channel] += (1 << last) - (1 << first)
-    add_load(masks, first, last, need)
+    counts["lower_bound"] += _shift_load(masks, first, last, need, 1, counts["lower_bound"])
 
 
 @inlined
 def release(masks: Masks, channel: int, first: int, last: int, need: int) -> None:
     masks.busy[channel] -= (1 << last) - (1 << first)
     masks.counts[0]["used"] -= masks.busy[channel] == 0
-    drop_load(masks, first, last, need)
+    lower = masks.counts[0]["lower_bound"] - 1
+    masks.counts[0]["lower_bound"] = lower + _shift_load(masks, first, last, need, -1, lower)
+
+
+@inlined
+def _shift_load(masks: Masks, first: int, last: int, need: int, sign: int, bound: int) -> bool:
+    """Returns whether a link then has over `bound` connections, each of which needs a channel."""
+    masks.counts[0]["carried"] += sign * need * (last - first)
+    route, exceeding = (1 << last) - (1 << first), 0
+    for base in range(0, 2 * LANES, LANES):
+        load = lanes.add_where(lanes.load(masks.load, base), sign * need, route >> base)
+        large = lanes.add_where(lanes.load(masks.large, base), sign, route >> base)
+        lanes.store(masks.load, base, load)
+        lanes.store(masks.large, base, large)
+        exceeding |= lanes.at_least(large, bound + 1)
+    return exceeding != 0

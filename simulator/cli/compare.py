@@ -21,6 +21,7 @@ def compare(
     """Run several policies on identical traffic."""
     from simulator.scenario.scenario import Scenario
     from simulator.studies import comparison
+    from simulator.studies.workers.compiling import compile_ahead
 
     values, own = settled(
         "compare", file, given, policies=policy_list(policies), time_limit=time_limit
@@ -33,6 +34,7 @@ def compare(
     compared = [each.setup.context.scenario["policy"] for each in chosen.values()]
     if "policy" in given and scenario.setup.context.scenario["policy"] not in compared:
         console.warn(f"--policy has no effect: add {given['policy']} to --policies")
+    compile_ahead((each.setup for each in chosen.values()), scenario.jobs, own_process=True)
     total = scenario.setup.expected_requests * scenario.replications * len(names)
     with open_folder(output, "compare") as folder, console.working(output, total) as progress:
         log = folder.stage("requests.csv").parent if output.log_requests else None

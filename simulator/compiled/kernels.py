@@ -104,6 +104,16 @@ class Kernel:
                     self._entry = build(signature)
             return self._entry
 
+    def is_ready(self) -> bool:
+        """Whether `prepare` is likely to compile nothing."""
+        if self._entry is not None or numba.config.DISABLE_JIT:
+            return True
+        try:
+            folder = Path(numba.njit(cache=True)(self._function).stats.cache_path)
+        except RuntimeError:  # nowhere to write
+            return False
+        return _CacheFiles(folder, self._function.__qualname__).seal_file.exists()
+
     def _cached(self, signature: tuple[Any, ...]) -> Any:
         cached = None
         try:
@@ -143,7 +153,7 @@ class _CacheFiles:
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, name
-        self._seal = folder / f"{name}.sha256"
+        self.seal_file = folder / f"{name}.sha256"
 
     def _files(self) -> list[Path]:
         return sorted(self._folder.glob(f"*.{self._name}-*.nb[ic]"))
@@ -152,12 +162,12 @@ class _CacheFiles:
         return hashlib.sha256(b"".join(file.read_bytes() for file in self._files())).digest()
 
     def drop_if_damaged(self) -> None:
-        if not self._seal.exists() or self._seal.read_bytes() != self._checksum():
+        if not self.seal_file.exists() or self.seal_file.read_bytes() != self._checksum():
             for file in self._files():
                 file.unlink(missing_ok=True)
 
     def seal(self) -> None:
-        self._seal.write_bytes(self._checksum())
+        self.seal_file.write_bytes(self._checksum())
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -125,6 +125,16 @@ def _add_between(_: Any, lanes: Any, amount: Any, start: Any, stop: Any) -> Any:
     return lanes(lanes, amount, start, stop), generate
 
 
+def _add_where(_: Any, lanes: Any, amount: Any, mask: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, added = _operands(context, builder, signature, arguments)
+        bits = builder.trunc(arguments[2], ir.IntType(lanes.count))
+        flags = builder.bitcast(bits, ir.VectorType(ir.IntType(1), lanes.count))
+        return builder.select(flags, builder.add(values, added), values)
+
+    return lanes(lanes, amount, types.int64), generate
+
+
 def _lane_numbers(_: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return context.get_value_type(lanes)(list(range(lanes.count)))
@@ -193,6 +203,7 @@ maximum = _chooser(">")
 at_least = _masker(">=")
 equal = _masker("==")
 add_between = intrinsic(_add_between)  # (lanes, amount, start, stop), where start <= lane < stop
+add_where = intrinsic(_add_where)  # (lanes, amount, mask)
 lane_numbers = intrinsic(_lane_numbers)  # 0, 1, 2, ..., typed like the argument
 largest = intrinsic(_largest)  # of integer lanes
 lane = intrinsic(_lane)  # lane(lanes, index)

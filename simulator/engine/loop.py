@@ -9,7 +9,7 @@ from simulator.channels.state import NONE
 from simulator.compiled.intrinsics import natural
 from simulator.compiled.kernels import inlined
 from simulator.engine.live import Live, next_slot, route_of, schedule, vacate
-from simulator.engine.meter import ROWS, Meter, elapse, tally
+from simulator.engine.meter import ROWS, Meter, tally
 from traffic_models.clock import FOREVER
 from traffic_models.traffic import Block
 
@@ -20,6 +20,7 @@ DONE, SPENT, MORE_ROWS, MORE_LIVE = range(4)
 admit: Any = None
 depart: Any = None
 observe: Any = None
+elapse: Any = None
 
 
 def advance(

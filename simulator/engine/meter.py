@@ -17,6 +17,8 @@ from simulator.compiled.lanes import LANES
 
 ROWS = 2048
 
+account: Any = None  # set in each copy of `elapse`, to one of the three functions after it
+
 PEAKS = ("used", "bound", "small", "large")
 TALLIES = ("requests", "blocked", "asked", "refused")  # the last two are bandwidths
 AREAS = ("used_area", "bound_area", "large_area", "carried_area")
@@ -109,7 +111,6 @@ def _open_row(meter: Meter) -> Any:
     return meter.rows[natural(meter.marks[0]["row"])]
 
 
-@inlined
 def elapse(meter: Meter, state: Any, tick: int) -> None:
     """Account for the time up to `tick`, through which the state has not changed."""
     marks = meter.marks[0]
@@ -117,28 +118,41 @@ def elapse(meter: Meter, state: Any, tick: int) -> None:
         # A long calm gets a row of its own, or the peak before it would seem to last.
         calm = marks["width"] > 1 and tick - marks["row_end"] >= marks["width"]
         end = marks["row_end"] if calm else tick
-        _integrate(meter, state, end)
+        account(meter, state, end)
         _next_row(meter, state, end)
         if calm:
             marks["row_end"] = tick
-    _integrate(meter, state, tick)
+    account(meter, state, tick)
 
 
 @inlined
-def _integrate(meter: Meter, state: Any, tick: int) -> None:
+def keep_time(meter: Meter, state: Any, tick: int) -> None:
+    meter.marks[0]["last"] = tick
+
+
+@inlined
+def integrate(meter: Meter, state: Any, tick: int) -> None:
     marks, counts = meter.marks[0], state.counts[0]
     if tick == marks["last"]:
         return  # a state between simultaneous events never existed
-    row = _open_row(meter)
-    ticks = float(tick - marks["last"])
+    row, ticks = _open_row(meter), float(tick - marks["last"])
+    used, bound, carried = counts["used"], counts["lower_bound"], counts["carried"]
     marks["last"] = tick
-    used, bound, large = counts["used"], counts["lower_bound"], counts["used_by_levels"]
     row["used"], row["bound"] = max(row["used"], used), max(row["bound"], bound)
-    row["small"], row["large"] = max(row["small"], used - large), max(row["large"], large)
     row["used_area"] += used * ticks
     row["bound_area"] += bound * ticks
-    row["large_area"] += large * ticks
-    row["carried_area"] += counts["carried"] * ticks
+    row["carried_area"] += carried * ticks
+
+
+@inlined
+def integrate_by_class(meter: Meter, state: Any, tick: int) -> None:
+    """Also keep the channels of the levels apart from the others."""
+    marks, counts = meter.marks[0], state.counts[0]
+    if tick != marks["last"]:
+        row, used, large = _open_row(meter), counts["used"], counts["used_by_levels"]
+        row["small"], row["large"] = max(row["small"], used - large), max(row["large"], large)
+        row["large_area"] += large * float(tick - marks["last"])
+    integrate(meter, state, tick)
 
 
 @inlined

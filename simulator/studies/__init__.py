@@ -9,5 +9,5 @@
 - `placement`: the nodes at which switches save the most
 - `designs`, `design_options`, `design_tables`: from a list of services to channels and ports
 - `colorings`: intervals in, a result out
-- `parallel`, `forks`, `cluster`: where the work runs
+- `workers`: where the work runs
 """

@@ -19,8 +19,8 @@ from simulator.policies.marking import origin_of
 from simulator.policies.table import FLEX_POLICIES, POLICIES, find_policy
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
-from simulator.studies.parallel import Progress, in_order
 from simulator.studies.runs import measure
+from simulator.studies.workers.parallel import Progress, in_order
 from topologies.errors import InputError
 from traffic_models.clock import FOREVER
 

@@ -23,7 +23,7 @@ from simulator.scenario.resolve import as_json, reading_for
 from simulator.scenario.standing import circuits_of
 from simulator.studies.design_options import DesignOptions, design_options
 from simulator.studies.design_tables import Year, design_tables
-from simulator.studies.parallel import Progress, core_count
+from simulator.studies.workers.parallel import Progress, core_count
 from topologies import limits
 from topologies.errors import InputError
 from traffic_models.quantities import Capacity

@@ -10,10 +10,10 @@ from results.csv_tables import Table, make_table
 from results.statistics import ratio, round_up
 from simulator.engine.setup import Setup
 from simulator.scenario.scenario import Scenario
-from simulator.studies.parallel import Progress
 from simulator.studies.plan_options import PlanOptions
 from simulator.studies.runs import measure
 from simulator.studies.search import Judge, Trial, fewest_channels, most_load
+from simulator.studies.workers.parallel import Progress
 from simulator.tables.reading import blaming
 from topologies.channel_plan import ChannelPlan
 

@@ -10,11 +10,11 @@ from results.csv_tables import Table, make_table, table_of
 from results.kinds import Plan
 from simulator.scenario.idle import idle_warnings
 from simulator.scenario.scenario import Scenario
-from simulator.studies.parallel import Progress, in_order
 from simulator.studies.placement import Placement
 from simulator.studies.plan_options import PlanOptions, idle_options, plan_options, yardstick_budget
 from simulator.studies.planner import PERCENTILES, Planner
 from simulator.studies.search import Trial
+from simulator.studies.workers.parallel import Progress, in_order
 from topologies.errors import InputError
 
 

@@ -16,7 +16,7 @@ from simulator.engine.network import Network
 from simulator.engine.request_log import RequestLog
 from simulator.engine.setup import Setup
 from simulator.scenario.scenario import Scenario
-from simulator.studies.parallel import Progress, in_order
+from simulator.studies.workers.parallel import Progress, in_order
 
 
 def simulate(

@@ -16,9 +16,9 @@ from simulator.engine.carriers.table import BLOCKING
 from simulator.engine.network import Network
 from simulator.engine.setup import Setup
 from simulator.policies.table import POLICIES
-from simulator.studies.parallel import Progress, core_count
 from simulator.studies.plan_options import TARGETS, PlanOptions
 from simulator.studies.runs import measure, own_policy
+from simulator.studies.workers.parallel import Progress, core_count
 from topologies import limits
 from topologies.errors import InputError
 

@@ -20,14 +20,15 @@ from simulator.engine.machine import Machine
 from simulator.engine.setup import Setup
 from simulator.scenario.resolve import as_json
 from simulator.scenario.scenario import Scenario
-from simulator.studies.cluster import dask_executor
 from simulator.studies.combinations import Combinations, Point
 from simulator.studies.comparison import listed_policies
-from simulator.studies.forks import can_fork, forked
 from simulator.studies.formulas import formula_for
-from simulator.studies.parallel import Progress, Threads, as_finished, core_count
 from simulator.studies.point_store import MARKER, PointStore, code_digest
 from simulator.studies.runs import measure, own_policy
+from simulator.studies.workers.cluster import dask_executor
+from simulator.studies.workers.compiling import compile_ahead
+from simulator.studies.workers.forks import can_fork, forked
+from simulator.studies.workers.parallel import Progress, Threads, as_finished, core_count
 from topologies.errors import InputError, WdmlineError
 
 Submit = Callable[[int], "Future[dict[str, Any]]"]
@@ -160,6 +161,7 @@ def _workers(
     elif executor:
         yield partial(_send, combinations, executor), 64
     elif count > 1 and can_fork(own_process):
+        compile_ahead(combinations.one_of_each_policy.values(), cores, own_process)
         for setup in combinations.one_of_each_policy.values():
             Machine(setup, 0, MEASUREMENT)  # compiles once, for all workers
         code_digest()

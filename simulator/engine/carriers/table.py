@@ -15,7 +15,7 @@ from simulator.channels.standing import carry_for_good
 from simulator.channels.state import State, new_state, reaching_past
 from simulator.compiled.kernels import Kernel, bind, inlined_with, outlined
 from simulator.compiled.user_code import compile_choice, fingerprint
-from simulator.engine import loop
+from simulator.engine import loop, meter
 from simulator.engine.carriers import direct, fibers, grids, moves, switched, watched
 from simulator.engine.carriers.clearing import new_mover
 from simulator.engine.setup import Setup
@@ -96,7 +96,18 @@ def carrier_of(policy: Policy, grid: grids.Grid, way: str = "") -> dict[str, Any
     assign = {"moves": moves.assign, "fiber switching": fibers.assign}
     parts["assign"] = bound(assign.get(way, switched.each_by_itself))
     admit = bound(switched.admit if way else direct.admit)
-    return {"admit": admit, "depart": _depart(grid, bool(way)), "observe": policy.observer()}
+    integrate = meter.integrate_by_class if policy.ladders else meter.integrate
+    return {
+        "admit": admit,
+        "depart": _depart(grid, bool(way)),
+        "observe": policy.observer(),
+        "elapse": _elapse(meter.keep_time if grid is grids.BARE else integrate),
+    }
+
+
+@functools.cache
+def _elapse(integrate: Any) -> Any:
+    return inlined_with(meter.elapse, integrate.__name__, account=integrate)
 
 
 @functools.cache
@@ -120,7 +131,7 @@ def new_line_state(setup: Setup, grid: grids.Grid, slots: int) -> Any:
     """Return the state at the start. `slots` is the room for live connections."""
     links, installed = setup.line.links, setup.plan.installed or 0
     if grid is grids.MASKS:
-        return masks.new_masks(links, setup.traffic.scale.units, installed)
+        return masks.new_masks(setup.traffic.scale.units, installed)
     whole = _section_state(setup, 0, links, links)
     if grid is grids.CHANNEL_POOL:
         whole.counts["used"], whole.counts["top"] = whole.counts["lower_bound"], 1
