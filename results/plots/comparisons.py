@@ -89,9 +89,12 @@ def plot_differences(comparison: Record, ax: Axes | None = None, **look: Any) ->
     if np.isfinite(table[f"{name}_low"]).any():
         reach = _reach(table, name)
         ax.errorbar(means, rows, xerr=reach, fmt="none", color=line.get_color(), capsize=4)
+    clear = {"color": "white", "pad": 0.5}
     for row, mean in enumerate(means.tolist()):
         text = f"{'+' * (mean > 0)}{figure(mean)}"
-        ax.annotate(text, (mean, row), (0, 7), textcoords="offset points", ha="center", size=8)
+        ax.annotate(
+            text, (mean, row), (0, 7), textcoords="offset points", ha="center", size=8, bbox=clear
+        )
     ax.axvline(0, color="black", linewidth=1, label=f" {baseline}")
     if yardstick := summary.get("yardstick"):
         level = "final" if metric == "final_channels" else "mean"

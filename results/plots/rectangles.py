@@ -56,7 +56,9 @@ def plot_connections(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
         ax.set(ylim=(0.5, summary["line"]["channels"] + 0.5), ylabel="slot")
     else:
         shapes = _stacked(ax, first, last, table["bandwidth"] / capacity, table["channel"])
-        middles = np.array([(shape[0][1] + shape[-1][1]) / 2 for shape in shapes])
+        # An outline runs along its base from left to right, and back along its top.
+        ends = [[s[0][1] + s[-1][1], s[len(s) // 2 - 1][1] + s[len(s) // 2][1]] for s in shapes]
+        middles = np.reshape(ends, (-1, 2)).T / 2
         ax.set_ylabel("channel")
     key = fill_by_rate(ax, shapes, table["bandwidth"], summary["units"]["bandwidth"], look)
     draw_changes(ax, run, table, first, last, middles)
@@ -72,7 +74,11 @@ def boxes(first: Any, last: Any, low: Any, height: Any) -> list[Any]:
 
 
 def draw_changes(ax: Axes, run: Record, table: Any, first: Any, last: Any, middles: Any) -> None:
-    """Join the pieces of a connection at each switch, and show where one was moved from."""
+    """Join the pieces of a connection at each switch, and show where one was moved from.
+
+    `middles` are the pieces' heights in the plot: one row, or one for each of their two ends.
+    """
+    middles, at_right = np.broadcast_to(middles, (2, len(table)))
     names, nodes = table.dtype.names, run.facts["line"]["nodes"]
     for switch in run.facts["line"].get("switches", []):
         ax.axvline(nodes.index(switch), color=style.GREY, linestyle=":", linewidth=0.8)
@@ -84,8 +90,8 @@ def draw_changes(ax: Axes, run: Record, table: Any, first: Any, last: Any, middl
         left, right = left[joined], right[joined]
         # Each slants across its node, so that it can be told from the others there.
         x = last[left][:, None] + np.array([-0.3, 0.3, np.nan])
-        y = np.stack([middles[left], middles[right], middles[right]], axis=1)
-        look: dict[str, Any] = {"color": "black", "linewidth": 0.5, "markersize": 3}
+        y = np.stack([at_right[left], middles[right], middles[right]], axis=1)
+        look: dict[str, Any] = {"color": style.ORANGE, "linewidth": 0.7, "mec": "black", "mew": 0.4}
         if len(left):
             ax.plot(x.ravel(), y.ravel(), ".-", label="changes at\na switch", **look)
     if "moved_from" in names and (moved := ~np.isnan(table["moved_from"])).any():
@@ -162,7 +168,7 @@ def _stacked(ax: Axes, first: Any, last: Any, shares: Any, channels: Any) -> lis
 def fill_by_rate(ax: Axes, shapes: list[Any], rates: Any, unit: str, look: Any) -> str | None:
     """Draw the shapes, darker for a higher rate. Returns the title that the legend needs."""
     title = "bandwidth" + f" ({unit})" * bool(unit)
-    distinct, shades = np.unique(rates), ListedColormap(colormaps["YlGnBu"](np.linspace(0.2, 0.9)))
+    distinct, shades = np.unique(rates), ListedColormap(colormaps["YlGnBu"](np.linspace(0.32, 0.9)))
     # An outline would hide a thin shape, so only the high ones have it.
     heights = np.array([abs(shape[-1][1] - shape[0][1]) for shape in shapes])
     points = heights * ax.bbox.height * 72 / ax.figure.dpi / abs(np.diff(ax.get_ylim())[0])

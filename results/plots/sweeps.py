@@ -140,8 +140,8 @@ def _draw_theory(ax: Axes, sweep: Record, places: Any, lines: list[Any], worded:
         ax.plot(
             *np.transpose(points),
             "_" if dotted else "-" if is_exact else "--",
-            color="#888888",
-            linewidth=2.5 if is_exact else 1,
+            color="#bbbbbb",
+            linewidth=3,
             markersize=14,
             alpha=0.7,
             zorder=1,
