@@ -113,9 +113,8 @@ def changes() -> None:
 def slots() -> None:
     print("| W3 | blocking | of bandwidth |")
     for row in compare(W3.replace(requests=5e6), list(FLEX_POLICIES)).compare:
-        print(
-            f"| `{row['policy']}` | {row['blocking_mean']:.4f} | {row['bandwidth_blocking_mean']:.4f} |"
-        )
+        cells = (f"{row[key]:.4f}" for key in ("blocking_mean", "bandwidth_blocking_mean"))
+        print(f"| `{row['policy']}` | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

@@ -125,6 +125,7 @@ def _settings(values: dict[str, Any]) -> list[tuple[str, str]]:
         if (
             value is not None
             and value is not False
+            and value != []
             and (key != "max_requests" or values.get("precision"))
         ):
             text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -27,6 +27,7 @@ def blocks(page, *languages):
 )
 def test_page_runs_and_prints_what_it_shows(page, wdmline, monkeypatch):
     shutil.copytree(EXAMPLES, "examples")
+    monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setattr("results.report.draw", lambda *_: None)  # other tests look at the pictures
     for language, text in blocks(page, "console", "python", "toml"):
         if language == "python":

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from tests.support.released import PACKAGES
 from tests.support.traces import ROOT
 
 FOLDERS = [
@@ -31,7 +32,7 @@ def test_nothing_below_the_command_prints():
 
 @pytest.mark.parametrize(
     "package",
-    ["simulator", "simulator.coloring", "results", "results.plots", "traffic_models", "topologies"],
+    PACKAGES,
 )
 def test_every_public_name_exists_and_is_documented(package):
     module = __import__(package, fromlist=["__all__"])

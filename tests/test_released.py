@@ -7,13 +7,21 @@ import pytest
 from tests.support import released
 from tests.support.traces import ROOT
 
-PINNED = json.loads((ROOT / "tests" / "fixtures" / "released-0.1.0.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text())
+    for path in sorted((ROOT / "tests" / "fixtures").glob("released-*.json"))
+}
 
 
-def test_every_released_name_takes_its_released_arguments():
+@pytest.fixture(params=RELEASES)
+def pinned(request):
+    return RELEASES[request.param]
+
+
+def test_every_released_name_takes_its_released_arguments(pinned):
     today = released.surface()
-    assert set(PINNED["surface"]["fields"]) <= set(today["fields"])
-    for name, old in PINNED["surface"].items():
+    assert set(pinned["surface"]["fields"]) <= set(today["fields"])
+    for name, old in pinned["surface"].items():
         if name != "fields":
             by_position = [parameter for parameter in old if "POSITIONAL" in parameter]
             assert today[name][: len(by_position)] == by_position, name
@@ -21,15 +29,16 @@ def test_every_released_name_takes_its_released_arguments():
             assert all("=" in new or "*" in new for new in set(today[name]) - set(old)), name
 
 
-def test_every_released_flag_is_still_taken():
+def test_every_released_flag_is_still_taken(pinned):
     today = released.flags()
-    assert [(c, f) for c, old in PINNED["flags"].items() for f in old if f not in today[c]] == []
+    assert [(c, f) for c, old in pinned["flags"].items() for f in old if f not in today[c]] == []
 
 
-@pytest.mark.parametrize("case", PINNED["results"])
-def test_seed_keeps_its_traffic_and_policy_its_assignments(case):
-    assert released.outcome(*case.split()) == PINNED["results"][case]
+def test_seed_keeps_its_traffic_and_policy_its_assignments(pinned):
+    assert {case: released.outcome(*case.split()) for case in pinned["results"]} == pinned[
+        "results"
+    ]
 
 
-def test_released_answers_stand():
-    assert released.answers() == PINNED["answers"]
+def test_released_answers_stand(pinned):
+    assert released.answers() == pinned["answers"]

@@ -45,7 +45,7 @@ def best_first(formats: Sequence[Format]) -> tuple[Format, ...]:
         raise InputError("there is no format")
     for name, bits, reach in formats:
         if not name or not name.isprintable() or names.count(name.casefold()) > 1:
-            raise InputError(f"each format needs a name of its own, and {quote(name)} is none")
+            raise InputError(f"each format needs a printable name of its own, not {quote(name)}")
         if not 0.01 <= bits <= 64:
             raise InputError(f"the bits of {quote(name)} must be from 0.01 to 64, not {bits:g}")
         if not reach > 0:

@@ -110,8 +110,9 @@ def _answer(
     short = [year["year"] for year in years if installed and year["channels"] > installed]
     candidates = [{"year": year} | trial.row() for year, trial in planner.trials]
     # What a plan leaves open is not idle in it.
-    settled = ["moves"] * (not scenario.setup.policy.is_pooled)
-    settled += ["switching"] * bool(options.place_switches)
+    settled = ["moves", *["switching"] * bool(options.place_switches)]
+    settled += ["switches"] * bool(scenario.setup.kept_wavelengths)
+    settled *= not scenario.setup.policy.is_pooled
     void = idle_warnings({key: why for key, why in scenario.setup.idle.items() if key in settled})
     summary = context.heading("plan") | today
     del summary["year"]

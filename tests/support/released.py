@@ -1,7 +1,7 @@
 """What a program written against a release can see: its surface, and some of its results.
 
-`tests/fixtures/released-0.1.0.json` is the output of this file at commit eaa1ff6. Never regenerate
-it. To pin a later release beside it: python -m tests.support.released
+`tests/fixtures/released-*.json` is the output of this file at each release. Never regenerate one.
+To pin a later release beside them: python -m tests.support.released
 """
 
 import hashlib
@@ -19,6 +19,8 @@ from simulator.cli.entry import main
 PACKAGES = [
     "simulator",
     "simulator.coloring",
+    "simulator.rl",
+    "simulator.theory",
     "results",
     "results.plots",
     "traffic_models",
@@ -36,6 +38,8 @@ POLICIES = [
     "least-loss",
     "weighted-loss",
     "guarded",
+    "packing-loss",
+    "bisection",
 ]
 CLASSES = {"a": {"load": 9, "bandwidth": "fixed:1"}, "b": {"load": 20, "pairs": "hub:2"}}
 TRAFFIC = {
@@ -47,6 +51,10 @@ TRAFFIC = {
     "daily": {"arrivals": "daily", "holding": "weibull:1:2"},
     "classes": {"classes": CLASSES},
     "permanent": {"holding": "forever", "load": None, "channels": None},
+    "switches": {"switches": "3,5"},
+    "lanes": {"switches": "all", "switching": "fiber", "channels": 7, "fibers": 2},
+    "moves": {"moves": 3},
+    "slots": {"grid": "flex", "channels": None, "spans": 200, "slots": 150},
 }
 
 
@@ -101,9 +109,11 @@ def outcome(policy, traffic):
 
 
 def cases():
-    return [(p, t) for p in POLICIES for t in TRAFFIC if p == "first-fit" or t in ("uniform",)] + [
-        (p, t) for p in POLICIES if p != "first-fit" for t in ("rates", "permanent")
-    ]
+    return (
+        [(p, t) for p in POLICIES for t in TRAFFIC if p == "first-fit" or t in ("uniform",)]
+        + [(p, t) for p in POLICIES if p != "first-fit" for t in ("rates", "permanent")]
+        + [(p, "slots") for p in ("best-fit", "exact-fit", "random-fit", "least-loss")]
+    )
 
 
 def answers():
