@@ -43,6 +43,9 @@ MORE_MIXES = {
     "`ethernet-core`, hub": Scenario(
         nodes=15, capacity=400, bandwidth="ethernet-core", pairs="hub:7:0.6", load=200, channels=30
     ),
+    "`ethernet`, `decay`": Scenario(
+        nodes=20, capacity=100, bandwidth="ethernet", pairs="decay", load=300, channels=38
+    ),
     "100, 150 and 250G": Scenario(
         nodes=9, capacity=600, bandwidth="choice:100=3:150=2:250=2", load=150, channels=30
     ),

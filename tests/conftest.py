@@ -43,3 +43,9 @@ def wdmline(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def no_yardsticks(monkeypatch):
+    """Spare a test of long searches the two that would run beside each."""
+    monkeypatch.setattr("simulator.studies.planning._yardsticks", lambda *_: None)

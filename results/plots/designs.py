@@ -37,6 +37,8 @@ def plot_design(design: Record, ax: Axes | None = None, **look: Any) -> Axes:
     title = f"{plural(facts['channels'], 'channel')}, {plural(facts['ports'], 'port')}"
     if channels[-1] < table["channel"].max():
         title += f" (the first {len(channels)} channels shown)"
+    numbered = len(facts["line"]["nodes"]) <= 30 and len(table) <= 600
+    title += f"; loads in {facts['units']['bandwidth']}" * numbered
     ax = style.prepared(ax, title, grid=False, size=chart_size(design))
     table = table[table["channel"] <= channels[-1]]
     position = {name: node for node, name in enumerate(facts["line"]["nodes"])}
@@ -54,8 +56,7 @@ def plot_design(design: Record, ax: Axes | None = None, **look: Any) -> Axes:
         linewidths=0.4,
         zorder=2,
     )
-    unit = facts["units"]["bandwidth"]
-    caption, look = style.shading(look, f"fill (%); a bar's number is its load in {unit}")
+    caption, look = style.shading(look, "fill (%)")
     bars.set(**look)
     ax.add_collection(bars)
     mark: dict[str, Any] = {
@@ -65,7 +66,7 @@ def plot_design(design: Record, ax: Axes | None = None, **look: Any) -> Axes:
         "markeredgewidth": 0.5,
     }
     ax.plot(np.append(left, right), np.append(row, row), "s", label="port", zorder=3, **mark)
-    if len(position) <= 30 and len(table) <= 600:
+    if numbered:
         for x, y, own in zip((left + right) / 2, row, table, strict=True):
             color = "white" if own["fill"] > 0.6 else "black"
             ax.text(

@@ -121,7 +121,9 @@ def plot_sweep(
 
 
 def _named(key: str, value: Any) -> str:
-    return policy_of({key: value}) if key == "policy" else exact(value)
+    if key != "policy":
+        return exact(value)
+    return policy_of({key: value}).removeprefix("python:").rpartition("<locals>.")[2]
 
 
 def _draw_theory(ax: Axes, sweep: Record, places: Any, lines: list[Any], worded: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from simulator.channels.state import CHUNK, FREE, NONE, POOL, State
 from simulator.compiled import lanes
 from simulator.compiled.intrinsics import short_loop
-from simulator.compiled.kernels import inlined
+from simulator.compiled.kernels import inlined, outlined
 from simulator.compiled.lanes import LANES, WIDE
 
 _NEAR = 5  # nodes, at each end of a route
@@ -83,8 +83,13 @@ def past_full(state: State, base: int, first: int, last: int, need: int) -> int:
     counts = state.counts[0]
     if not counts["hinted"] or counts["used"] != counts["top"] or base % CHUNK:
         return base
+    return _by_hints(state, base, first, last, need)
+
+
+@outlined
+def _by_hints(state: State, base: int, first: int, last: int, need: int) -> int:
     # Only a chunk whose channels are all open can gain no new member.
-    chunk, chunks, route = base // CHUNK, counts["top"] // CHUNK, route_number(first, last)
+    chunk, chunks, route = base // CHUNK, state.counts[0]["top"] // CHUNK, route_number(first, last)
     tightened = NONE
     while chunk < chunks:
         hints = lanes.load(state.room_hint, (route, chunk & -LANES))

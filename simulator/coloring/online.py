@@ -60,7 +60,7 @@ def paint(
         if channel == MORE_LEVELS:
             return index
         place(state, channel, group, first[index], last[index], need[index])
-        observe(memory, state.counts[0]["units"], need[index])
+        observe(memory, state.counts[0]["units"], last[index] - first[index], need[index])
         colors[index] = channel + 1
     return stop
 

@@ -70,7 +70,7 @@ def advance(
             _hold(live, block, index, channel, marks["serial"])
             if counts["used"] > marks["peak"]:
                 marks["peak"], marks["peak_tick"] = counts["used"], now
-        observe(memory, counts["units"], need)
+        observe(memory, counts["units"], last - first, need)
         tally(meter, first, last, need, natural(block.traffic_class[index]), channel == NONE)
         outcome[index] = channel + 1
         marks["serial"] += 1

@@ -20,5 +20,5 @@ def given(
 
 
 @inlined
-def observe(memory: object, units: int, need: int) -> None:
+def observe(memory: object, units: int, length: int, need: int) -> None:
     """Like most policies, it learns nothing from a request."""

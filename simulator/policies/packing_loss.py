@@ -2,7 +2,8 @@
 
 A bottleneck room r is worth the sum, over the bandwidths b, of share(b) x floor(r / b) x b^2. So
 room that no request fits is worth little: only a small term in r^2, which tells equal sums apart.
-The shares are those of the requests so far.
+The shares are those of the requests so far, and a route also weighs by how often one of its length
+has been asked for.
 
 The worth is kept in a table over equal steps of room. The steps divide every bandwidth so far, if
 STEPS of them can. The table is redone for each new bandwidth, and whenever the requests have grown
@@ -25,7 +26,8 @@ from simulator.policies.candidates import cheapest, new_candidates
 from simulator.policies.weighted_loss import BY_LENGTH, weigh_links
 
 STEPS = 2048
-_SMOOTH = 0.15  # of the worth of an empty channel
+_PRIOR = 5  # requests that each route counts as having had at the start
+_SMOOTH = 0.04  # of the worth of an empty channel
 _ROUNDING = 1e-7  # in steps
 _SEEN, _DUE, _STEPS = range(3)
 
@@ -33,6 +35,7 @@ _SEEN, _DUE, _STEPS = range(3)
 class Memory(NamedTuple):
     candidates: NDArray[np.int32]
     heat: NDArray[np.float64]  # [link]
+    by_length: NDArray[np.float64]  # [links - 1]: the weight of such a route, apart from its heat
     before: NDArray[np.float64]  # [link, lane]: the worth of the candidates' room
     after: NDArray[np.float64]  # the same, with the request on them
     requests: NDArray[np.int64]  # [bin]: so far; a bin is 1 / STEPS of a channel wide
@@ -45,8 +48,10 @@ def new_memory(links: int, key: int) -> Memory:
     before, after = aligned((2, links, LANES), np.float64)
     requests, (largest, worth) = np.zeros(STEPS + 1, np.int64), np.zeros((2, STEPS + 1))
     marks = np.array([0, 0, 1], np.int64)
-    heat = np.zeros(links)
-    return Memory(new_candidates(links), heat, before, after, requests, largest, worth, marks)
+    heat, by_length = np.zeros(links), _PRIOR * BY_LENGTH[:links]
+    return Memory(
+        new_candidates(links), heat, by_length, before, after, requests, largest, worth, marks
+    )
 
 
 @inlined
@@ -58,7 +63,9 @@ def packing_loss(
 
 
 @inlined
-def observe(memory: Memory, units: int, need: int) -> None:
+def observe(memory: Memory, units: int, length: int, need: int) -> None:
+    routes = len(memory.by_length) - length + 1
+    memory.by_length[length - 1] += BY_LENGTH[length - 1] / routes
     marks, share = memory.marks, need / units
     at = natural(int(share * STEPS))
     memory.requests[at] += 1
@@ -116,7 +123,7 @@ def _losses(state: State, memory: Memory, count: int, first: int, last: int, nee
             before = lanes.minimum(before, lanes.load(memory.before, (link, 0)))
             after = lanes.minimum(after, lanes.load(memory.after, (link, 0)))
             heat += memory.heat[natural(link)]
-            losses = losses + (before - after) * (heat * BY_LENGTH[natural(link - start)])
+            losses = losses + (before - after) * (heat * memory.by_length[natural(link - start)])
     return losses
 
 

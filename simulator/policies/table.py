@@ -3,7 +3,7 @@
 A policy is a compiled function `(state, memory, first, last, need, may_open) -> (channel, group)`
 that leaves the state as it is. It returns NONE as the channel to block. `memory` is the policy's
 own: what its module's `new_memory(links, key)` returns, or else None. A module's
-`observe(memory, units, need)` is told of each request once, after the choice.
+`observe(memory, units, length, need)` is told of each request once, after the choice.
 """
 
 import functools

@@ -156,6 +156,8 @@ def _is_forever(holding: Any) -> bool:
 def overridden(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     """Return `old` with the values of `new`, less the old ones that these take the place of."""
     void = {key for name in _without_none(new) for key in _DISPLACES.get(name, ())}
+    if new.get("topology") is None and fields.is_single(old.get("spans")):
+        void.discard("spans")  # one length for all links suits any line
     if _is_forever(new.get("holding")):
         void |= {"load", "warmup"}
     return {key: value for key, value in old.items() if key not in void} | dict(new)

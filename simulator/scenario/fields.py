@@ -106,6 +106,10 @@ def _items(value: Any) -> tuple[Any, ...]:
     return tuple(value)
 
 
+def is_single(value: Any) -> bool:
+    return value is not None and len(_items(value)) == 1
+
+
 def _nodes(value: Any) -> Any:
     if isinstance(value, Line):
         return value

@@ -192,3 +192,10 @@ def test_packing_loss_gains_on_discrete_rates(nodes, capacity, mix, load, channe
     scenario = Scenario(**line, bandwidth=f"choice:{mix}", requests=6e5)
     first_fit, packing = compare(scenario, "first-fit,packing-loss").compare["blocking_mean"]
     assert packing <= most * first_fit
+
+
+def test_packing_loss_learns_that_routes_are_short():
+    line = {"nodes": 16, "capacity": 100, "bandwidth": "ethernet", "pairs": "decay", "channels": 26}
+    scenario = Scenario(**line, load=200, requests=3e5)
+    weighted, packing = compare(scenario, "weighted-loss,packing-loss").compare["blocking_mean"]
+    assert 0 < packing < 0.95 * weighted

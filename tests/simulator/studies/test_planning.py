@@ -8,6 +8,8 @@ from simulator import InputError, Scenario, plan, simulate
 from tests.support.formulas import erlang_b, product_form
 from tests.support.traces import W2, write_trace
 
+pytestmark = pytest.mark.usefixtures("no_yardsticks")
+
 LINK = {"nodes": 2, "bandwidth": "fixed:1", "policy": "first-fit"}
 
 

@@ -8,6 +8,8 @@ import pytest
 from simulator import InputError, Scenario, plan, simulate
 from tests.support.formulas import bursty_blocking, erlang_b, kaufman_roberts
 
+pytestmark = pytest.mark.usefixtures("no_yardsticks")
+
 LINK = {"nodes": 2, "bandwidth": "fixed:1", "policy": "first-fit"}
 
 

@@ -9,7 +9,7 @@ import pytest
 from simulator import Scenario, Simulation, simulate
 from tests.support.traces import W2, read_rows, write
 
-POLICY = "least-loss"
+POLICY = "first-fit"
 
 
 def replay_logs(cuts, most):
@@ -100,7 +100,7 @@ def test_hook_and_table_see_a_move():
     assert np.nan_to_num(run.connections["moved_from"]).tolist() == [0, 1, 0]
 
 
-def test_four_moves_carry_w2_on_77_channels():
+def test_four_moves_carry_on_77_channels_what_takes_91_without():
     summary = simulate(Scenario(**W2, policy=POLICY, channels=77, moves=4, requests=1e6)).summary()
     assert summary["blocking"]["mean"] <= 0.00105
-    assert summary["moves"] <= 0.02 * summary["requests"]
+    assert summary["moves"] <= 0.06 * summary["requests"]

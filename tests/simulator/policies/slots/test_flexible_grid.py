@@ -157,3 +157,7 @@ def test_rate_that_fits_only_on_short_routes_is_warned_of_and_design_is_refused(
     assert "can never fit" in simulate(Scenario(**W3, slots=10, requests=10)).warnings[0]
     with pytest.raises(InputError, match="--grid flex"):
         design([(0, 1, 1)], grid="flex")
+
+
+def test_one_span_stands_for_all_on_a_line_of_any_length():
+    assert Scenario(**W3).replace(nodes=3).line.km == (100, 100)
