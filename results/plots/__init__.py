@@ -3,8 +3,8 @@
 Further keywords, such as `label` and `color`, go to matplotlib's artists for the main data.
 
 - `runs`, `rectangles`, `spectrum`: the pictures of a run, and of a coloring
-- `comparisons`, `sweeps`, `plans`, `designs`: those of the studies
-- `style`, `estimates`: what all share
+- `comparisons`, `sweeps`, `sweep_maps`, `plans`, `designs`: those of the studies
+- `style`, `estimates`, `sweep_keys`: what they share
 - `gallery`: which pictures a stored result gets
 """
 
@@ -14,7 +14,8 @@ from results.plots.plans import plot_growth, plot_needed, plot_search
 from results.plots.rectangles import plot_coloring, plot_connections
 from results.plots.runs import plot_channels, plot_link_load, plot_utilization
 from results.plots.spectrum import plot_spectrum
-from results.plots.sweeps import plot_sweep, plot_sweep_map
+from results.plots.sweep_maps import plot_sweep_map
+from results.plots.sweeps import plot_sweep
 
 __all__ = [
     "plot_channels",

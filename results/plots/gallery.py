@@ -10,7 +10,7 @@ from results import plots
 from results.plots import style
 from results.plots.designs import chart_size
 from results.plots.rectangles import MOST_CHANNELS
-from results.plots.sweeps import free_keys
+from results.plots.sweep_keys import free_keys
 from results.record import Record
 from results.views.sweeps import sweep_metric
 from results.views.view import noun_of

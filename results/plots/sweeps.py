@@ -1,57 +1,23 @@
-"""The pictures of a sweep."""
+"""A sweep as lines."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from results.csv_tables import records
 from results.plots import style
 from results.plots.estimates import (
     KEY_LABELS,
-    METRIC_LABELS,
     draw_estimates,
     metric_label,
     use_log_axis,
 )
+from results.plots.sweep_keys import column_of, free_keys, moving_with, numeric_keys, value_name
 from results.record import Record
-from results.views.sweeps import sweep_metric
-from results.views.view import exact, policy_of
 from topologies.errors import InputError, quote, suggest
 
 _MOST_LINES = 14
-
-
-def numeric_keys(sweep: Record) -> list[str]:
-    """Return the varied keys that have several values, all of them numbers."""
-    table = sweep.tables["sweep"]
-    keys = sweep.facts["options"]["vary"]
-    return [
-        k
-        for k in keys
-        if table[k].dtype != object and len(set(table[k])) > 1 and np.isfinite(table[k]).all()
-    ]
-
-
-def _column(sweep: Record, metric: str | None) -> tuple[str, str]:
-    usual, _, _ = sweep_metric(sweep.facts)
-    if metric and metric not in METRIC_LABELS:
-        raise InputError(f"unknown metric {quote(metric)}. {suggest(metric, METRIC_LABELS)}")
-    metric = metric or usual
-    permanent = all(point["traffic"]["permanent"] for point in sweep.facts["points"])
-    return metric, "final" if permanent and metric in ("channels_used", "lower_bound") else "mean"
-
-
-def _moving_with(sweep: Record, key: str) -> list[str]:
-    groups = sweep.facts["options"].get("together", [])
-    return next((group for group in groups if key in group), [key])
-
-
-def free_keys(sweep: Record) -> list[str]:
-    """Return the numeric keys, with only the first of those that move together."""
-    numeric = numeric_keys(sweep)
-    return [k for k in numeric if k == next(o for o in _moving_with(sweep, k) if o in numeric)]
 
 
 def plot_sweep(
@@ -68,15 +34,15 @@ def plot_sweep(
     With `theory`, the formula's blocking is drawn too, where one applies.
     """
     table, keys = sweep.tables["sweep"], list(sweep.facts["options"]["vary"])
-    metric, level = _column(sweep, metric)
+    metric, level = column_of(sweep, metric)
     by_size = {key: (key in ("load", "rate"), len(set(table[key]))) for key in keys}
     x = x or max(free_keys(sweep) or keys, key=lambda key: by_size[key][::-1])
     if x not in keys:
         raise InputError(f"{quote(x)} was not varied. {suggest(x, keys)}")
-    along = [key for key in _moving_with(sweep, x) if key != x]
+    along = [key for key in moving_with(sweep, x) if key != x]
     others = [key for key in keys if key != x and key not in along]
     labels = np.array(
-        [", ".join(_named(key, row[key]) for key in others) for row in records(table)]
+        [", ".join(value_name(key, row[key]) for key in others) for row in records(table)]
     )
     groups = list(dict.fromkeys(labels))
     shown = [
@@ -90,7 +56,7 @@ def plot_sweep(
     )
     places, worded = table[x], x not in numeric_keys(sweep)
     if worded:
-        names = [_named(x, value) for value in places.tolist()]
+        names = [value_name(x, value) for value in places.tolist()]
         ticks = list(dict.fromkeys(names))
         places = np.array(list(map(ticks.index, names)))
         ax.set_xticks(
@@ -120,12 +86,6 @@ def plot_sweep(
     return ax
 
 
-def _named(key: str, value: Any) -> str:
-    if key != "policy":
-        return exact(value)
-    return policy_of({key: value}).removeprefix("python:").rpartition("<locals>.")[2]
-
-
 def _draw_theory(ax: Axes, sweep: Record, places: Any, lines: list[Any], worded: bool) -> None:
     """Policies share a formula, so equal lines are drawn once."""
     found = sweep.facts.get("theory") or [None] * len(places)
@@ -149,38 +109,3 @@ def _draw_theory(ax: Axes, sweep: Record, places: Any, lines: list[Any], worded:
             zorder=1,
             label=label * (label not in ax.get_legend_handles_labels()[1]),
         )
-
-
-def plot_sweep_map(
-    sweep: Record, ax: Axes | None = None, *, metric: str | None = None, **look: Any
-) -> Axes:
-    """A metric over the first two numeric keys as a heat map, at the first value of any others."""
-    table, numeric = sweep.tables["sweep"], free_keys(sweep)
-    if len(numeric) < 2:
-        raise InputError("a heat map needs two varied keys with numbers as their values")
-    metric, level = _column(sweep, metric)
-    drawn = [key for own in numeric[:2] for key in _moving_with(sweep, own)]
-    fixed = {key: table[key][0] for key in sweep.facts["options"]["vary"] if key not in drawn}
-    for key, value in fixed.items():
-        table = table[[exact(cell) == exact(value) for cell in table[key]]]
-    at = "".join(
-        f", {style.plain(key)}={style.plain(_named(key, value), 20)}"
-        for key, value in fixed.items()
-    )
-    (xs, across), (ys, up) = (np.unique(table[key], return_inverse=True) for key in numeric[:2])
-    values = np.full((len(ys), len(xs)), np.nan)
-    values[up, across] = table[f"{metric}_{level}"]
-    on_log = "blocking" in metric and bool((values > 0).any())
-    blank = " (grey: none seen)" * bool(on_log and (values == 0).any())
-    ax = style.prepared(
-        ax, METRIC_LABELS[metric].partition(" (")[0].capitalize() + at + blank, grid=False
-    )
-    colors = colormaps["viridis"].with_extremes(bad="#dddddd")
-    label = metric_label(metric, sweep.facts["points"][0])
-    label, look = style.shading(look, label, cmap=colors, norm="log" if on_log else None)
-    ax.figure.colorbar(ax.pcolormesh(values, **look), ax=ax, label=label, pad=0.02)
-    for axis, ticks, key in ((ax.xaxis, xs, numeric[0]), (ax.yaxis, ys, numeric[1])):
-        step = -(-len(ticks) // 12)
-        axis.set_ticks(np.arange(len(ticks))[::step] + 0.5, [f"{tick:g}" for tick in ticks[::step]])
-        axis.set_label_text(KEY_LABELS.get(key, style.plain(key)))
-    return ax

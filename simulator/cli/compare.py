@@ -20,7 +20,7 @@ def compare(
 ) -> None:
     """Run several policies on identical traffic."""
     from simulator.scenario.scenario import Scenario
-    from simulator.studies import comparison
+    from simulator.studies import comparison, policy_lists
     from simulator.studies.workers.compiling import compile_ahead
 
     values, own = settled(
@@ -28,8 +28,8 @@ def compare(
     )
     scenario = Scenario(**values)
     own_policy = scenario.setup.custom_policy or scenario.setup.policy.name
-    usual = comparison.workable(scenario, [own_policy, *comparison.DEFAULT_POLICIES])
-    chosen = comparison.by_policy(scenario, usual if own["policies"] is None else own["policies"])
+    usual = policy_lists.workable(scenario, [own_policy, *policy_lists.DEFAULT_POLICIES])
+    chosen = policy_lists.by_policy(scenario, usual if own["policies"] is None else own["policies"])
     names = {name: each.policy for name, each in chosen.items()}
     compared = [each.setup.context.scenario["policy"] for each in chosen.values()]
     if "policy" in given and scenario.setup.context.scenario["policy"] not in compared:

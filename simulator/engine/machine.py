@@ -14,7 +14,7 @@ from simulator.channels.state import (
 )
 from simulator.compiled.pace import Pace
 from simulator.engine import loop
-from simulator.engine.carriers import table
+from simulator.engine.carriers import states, table
 from simulator.engine.carriers.watched import DOUBTFUL, Watched
 from simulator.engine.live import new_live
 from simulator.engine.meter import Meter, coarsen, new_meter
@@ -34,7 +34,7 @@ class Machine:
         self._key = Stream.policy_key(setup.seed, replication)
         self._setup, self._pace = setup, Pace()
         self.live = new_live(max(len(setup.cuts) - 1, 0))
-        self.state = table.new_line_state(setup, self._grid, len(self.live.slots))
+        self.state = states.new_line_state(setup, self._grid, len(self.live.slots))
         self.counts = self.state.counts[0]
         self.meter = self._new_meter(0)
         #: Copies of the journal's entries, kept while this is a list.
@@ -126,7 +126,7 @@ class Machine:
 
     def widen(self) -> None:
         """Make room for more channels."""
-        self.state = table.grown(self.state, self._setup, with_more_channels)
+        self.state = states.grown(self.state, self._setup, with_more_channels)
         self.meter = self._matched(self.meter)
 
     def _empty_journal(self) -> None:
@@ -140,9 +140,9 @@ class Machine:
             coarsen(self.meter)
         elif status == loop.MORE_LIVE:
             self.live = new_live(self.live.pieces.shape[1], self.live)
-            self.state = table.with_room_for(self.state, self._setup, len(self.live.slots))
+            self.state = states.with_room_for(self.state, self._setup, len(self.live.slots))
         elif status == MORE_LEVELS:
-            self.state = table.grown(self.state, self._setup, with_more_levels)
+            self.state = states.grown(self.state, self._setup, with_more_levels)
         elif status == MORE_CHANNELS:
             self.widen()
         elif status == DOUBTFUL:
@@ -155,7 +155,7 @@ class Machine:
 
     def _matched(self, meter: Meter) -> Meter:
         """Return `meter` with a row of areas for every channel of the state."""
-        area = np.zeros((table.width_of(self.state, self._setup), self._setup.line.nodes))
+        area = np.zeros((states.width_of(self.state, self._setup), self._setup.line.nodes))
         if meter.channel_area.any():  # untouched pages cost nothing, so leave them untouched
             area[: len(meter.channel_area)] = meter.channel_area
         return meter._replace(channel_area=area)

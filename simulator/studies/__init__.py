@@ -2,7 +2,7 @@
 
 - `runs`: one scenario, with its replications, to a set length or precision
 - `simulation`: one run that shares its SimPy environment with the user's processes
-- `comparison`: several policies on identical traffic
+- `comparison`, `policy_lists`: several policies on identical traffic
 - `vary`, `combinations`, `sweeps`, `point_store`: many scenarios, run and stored point by point
 - `formulas`: the theory that applies to a point
 - `planning`, `plan_options`, `planner`, `search`: the channels for a load, or the reverse

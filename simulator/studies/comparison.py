@@ -1,7 +1,7 @@
 """Several policies on identical traffic."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +15,14 @@ from results.summarize import flat_metrics, summarize
 from simulator.coloring.intervals import Instance
 from simulator.engine.feed import Feed
 from simulator.engine.setup import Setup
-from simulator.policies.marking import origin_of
-from simulator.policies.table import FLEX_POLICIES, POLICIES, find_policy
 from simulator.scenario import fields
 from simulator.scenario.scenario import Scenario
+from simulator.studies.policy_lists import DEFAULT_POLICIES, by_policy
 from simulator.studies.runs import measure
 from simulator.studies.workers.parallel import Progress, in_order
 from topologies.errors import InputError
 from traffic_models.clock import FOREVER
 
-DEFAULT_POLICIES = ("adamy-erlebach", "first-fit", "best-fit", "least-loss")
-_ALL = (*POLICIES, "guarded", "guarded-bisection", *FLEX_POLICIES)
 _MOST_OPTIMIZED = 5  # replications, which share the time limit
 
 
@@ -97,51 +94,6 @@ def _yardstick(summaries: dict[str, dict[str, Any]], pooled: dict[str, Any]) -> 
     gap = first - pooled[theirs][key]
     closed = {n: (first - s[ours][key]) / gap if gap > 0 else None for n, s in summaries.items()}
     return {"metric": ours, "pooled": pooled[theirs], "gap_closed": closed}
-
-
-def workable(scenario: Scenario, names: Iterable[Any]) -> list[Any]:
-    """Return those of the policies that work with the scenario's grid and moves."""
-
-    def works(name: Any) -> bool:
-        if not isinstance(name, str):
-            return True
-        if scenario.setup.plan.flex:
-            return name in FLEX_POLICIES
-        return name != "exact-fit" and not (scenario.moves and find_policy(name).ladders)
-
-    return list(filter(works, dict.fromkeys(names)))
-
-
-def listed_policies(scenario: Scenario, policies: Any) -> Any:
-    """Text may list names with commas, or be `all`."""
-    if isinstance(policies, str):
-        names = [name.strip() for name in policies.split(",")]
-        return workable(scenario, _ALL) if names == ["all"] else names
-    return workable(scenario, policies) if policies is DEFAULT_POLICIES else policies
-
-
-def _label(policy: Any) -> str:
-    if origin := origin_of(policy):
-        return Path(origin).name
-    return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
-
-
-def by_policy(
-    scenario: Scenario, policies: Sequence[Any] | Mapping[str, Any]
-) -> dict[str, Scenario]:
-    """Return the scenario under each policy, by its name."""
-    policies = listed_policies(scenario, policies)
-    if not isinstance(policies, Mapping):
-        names = list(map(_label, policies))
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise InputError(f"--policies: {twice[0]} is listed twice")
-        policies = dict(zip(names, policies, strict=True))
-    if not policies:
-        raise InputError("--policies: name at least one policy")
-    try:
-        return {name: scenario.replace(policy=policy) for name, policy in policies.items()}
-    except InputError as error:
-        raise InputError(str(error).replace("--policy:", "--policies:")) from None
 
 
 def _warnings(summaries: dict[str, dict[str, Any]]) -> list[str]:

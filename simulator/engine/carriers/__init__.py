@@ -1,6 +1,6 @@
 """How a connection gets onto the line, and off it. The event loop is compiled around a carrier.
 
-- `table`: the carrier for a setup: its state, its compiled functions, and how it grows
+- `table`, `states`: the carrier for a setup, and its state
 - `grids`: what differs between channels, slots and a pool
 - `direct`: one channel from end to end
 - `switched`: a channel in each section
