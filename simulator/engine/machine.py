@@ -1,6 +1,7 @@
 """The arrays of one run, and the calls into the compiled loop."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,15 @@ from traffic_models.traffic import Block, Stream
 NO_REQUESTS = Block(*np.zeros((2, 0), np.int64), *np.zeros((4, 0), np.int32))
 NO_OUTCOME = np.zeros(0, np.int32)
 ALL = 2**62  # as a budget of events
+
+
+def _blaming_the_policy(entry: Callable[..., Any], *arguments: Any) -> Any:
+    """The loop itself raises nothing, and compiled code leaves no line in a traceback."""
+    try:
+        return entry(*arguments)
+    except Exception as error:
+        error.add_note("The policy raised this. To see its line, run it without @compiled_policy")
+        raise
 
 
 class Machine:
@@ -56,6 +66,8 @@ class Machine:
         else:
             kernel = table.kernel_for(setup, self._grid)
         self._loop = kernel.prepare(*example, 0, 0, 0, 0)
+        if isinstance(self.state, Watched):
+            self._loop = partial(_blaming_the_policy, self._loop)
 
     @property
     def plain_state(self) -> Any:

@@ -2,8 +2,8 @@
 
 A bottleneck room r is worth the sum, over the bandwidths b, of share(b) x floor(r / b) x b^2. So
 room that no request fits is worth little: only a small term in r^2, which tells equal sums apart.
-The shares are those of the requests so far, and a route also weighs by how often one of its length
-has been asked for.
+The shares are those of the requests so far, and a route also weighs by the root of how often one of
+its length has been asked for.
 
 The worth is kept in a table over equal steps of room. The steps divide every bandwidth so far, if
 STEPS of them can. The table is redone for each new bandwidth, and whenever the requests have grown
@@ -26,8 +26,9 @@ from simulator.policies.candidates import cheapest, new_candidates
 from simulator.policies.weighted_loss import BY_LENGTH, weigh_links
 
 STEPS = 2048
-_PRIOR = 5  # requests that each route counts as having had at the start
-_SMOOTH = 0.04  # of the worth of an empty channel
+_PRIOR = 5.0  # requests that each route counts as having had at the start
+_SMOOTH = 0.15  # of the worth of an empty channel
+_COARSE = 16  # steps; up to so many, the sum tells the rooms apart by itself
 _ROUNDING = 1e-7  # in steps
 _SEEN, _DUE, _STEPS = range(3)
 
@@ -35,6 +36,7 @@ _SEEN, _DUE, _STEPS = range(3)
 class Memory(NamedTuple):
     candidates: NDArray[np.int32]
     heat: NDArray[np.float64]  # [link]
+    asked: NDArray[np.float64]  # [links - 1]: the requests so far, for each route of that length
     by_length: NDArray[np.float64]  # [links - 1]: the weight of such a route, apart from its heat
     before: NDArray[np.float64]  # [link, lane]: the worth of the candidates' room
     after: NDArray[np.float64]  # the same, with the request on them
@@ -48,9 +50,19 @@ def new_memory(links: int, key: int) -> Memory:
     before, after = aligned((2, links, LANES), np.float64)
     requests, (largest, worth) = np.zeros(STEPS + 1, np.int64), np.zeros((2, STEPS + 1))
     marks = np.array([0, 0, 1], np.int64)
-    heat, by_length = np.zeros(links), _PRIOR * BY_LENGTH[:links]
+    heat, asked = np.zeros(links), np.full(links, _PRIOR)
+    by_length = np.sqrt(asked) * BY_LENGTH[:links]
     return Memory(
-        new_candidates(links), heat, by_length, before, after, requests, largest, worth, marks
+        new_candidates(links),
+        heat,
+        asked,
+        by_length,
+        before,
+        after,
+        requests,
+        largest,
+        worth,
+        marks,
     )
 
 
@@ -64,8 +76,8 @@ def packing_loss(
 
 @inlined
 def observe(memory: Memory, units: int, length: int, need: int) -> None:
-    routes = len(memory.by_length) - length + 1
-    memory.by_length[length - 1] += BY_LENGTH[length - 1] / routes
+    memory.asked[length - 1] += 1 / (len(memory.asked) - length + 1)
+    memory.by_length[length - 1] = math.sqrt(memory.asked[length - 1]) * BY_LENGTH[length - 1]
     marks, share = memory.marks, need / units
     at = natural(int(share * STEPS))
     memory.requests[at] += 1
@@ -93,9 +105,9 @@ def _tabulate(memory: Memory, steps: int) -> None:
                 memory.worth[step] += memory.requests[at] * size**2
     for step in range(steps):
         memory.worth[step + 1] += memory.worth[step]
-    whole = memory.worth[steps]
+    smooth = _SMOOTH * memory.worth[steps] * (steps > _COARSE)
     for step in range(steps + 1):
-        memory.worth[step] += _SMOOTH * whole * (step / steps) ** 2
+        memory.worth[step] += smooth * (step / steps) ** 2
 
 
 @inlined

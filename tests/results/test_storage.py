@@ -114,7 +114,7 @@ def test_any_text_reads_back_unchanged_and_is_no_formula(texts):
     assert not any(row["'=name"].lstrip().startswith(tuple("=+-@")) for row in read_rows("t.csv"))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(path.name for path in STORED.iterdir()))
 def test_folder_of_format_1_opens_whole_and_is_redrawn(wdmline, kind):
     shutil.copytree(STORED / kind, "out")
     stored = {path: path.read_bytes() for path in Path("out").glob("*.csv")}

@@ -18,6 +18,8 @@ def spare(channels, channel):
 
 def uses_everything(request, channels):
     """A long holding time tells it which channel to return."""
+    if request.holding > 900:
+        return channels.fitting(request)[900]
     if request.holding > 50:
         return int(request.holding) - 100
     fitting = channels.fitting(request)
@@ -142,3 +144,9 @@ def test_policy_file_that_cannot_be_loaded_is_refused(wdmline, source, name, mes
     write("my.py", source)
     outcome = wdmline("run --policy", name)
     assert (outcome.code, message in outcome.err) == (2, True)
+
+
+def test_policy_that_raises_is_named_as_the_cause():
+    simulation = Simulation(Scenario(**FIXED, policy=COMPILED, until=50), traffic=False)
+    with pytest.raises(IndexError, match="The policy raised this"):
+        simulation.offer(0, 2, 1, 999, "gold")
