@@ -112,10 +112,11 @@ def _render(figure: Any, kind: str) -> bytes:
     from matplotlib import rc_context
 
     buffer = io.BytesIO()
+    dpi = min(200, 3000 / figure.get_size_inches().prod() ** 0.5)  # at most 9 million pixels
     # Journals want TrueType in PDF, and text that stays text in SVG can be searched and edited.
     with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "wdmline"}):
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-        figure.savefig(buffer, format=kind, dpi=200, metadata=undated)
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
     return buffer.getvalue()
 
 

@@ -67,7 +67,7 @@ def lowest_in_pool(state: State, first: int, last: int, need: int, or_free: bool
     With `or_free`, a channel that has emptied counts as one of the POOL.
     """
     counts = state.counts[0]
-    for base in range(past_full(state, 0, first, last, need), counts["top"], WIDE):
+    for base in range(past_full(state, state.room_hint, 0, first, last, need), counts["top"], WIDE):
         fits = fitting(state, base, first, last, need)
         if or_free:
             fits |= lanes.equal(lanes.load_wide(state.group, base), FREE)
@@ -78,8 +78,13 @@ def lowest_in_pool(state: State, first: int, last: int, need: int, or_free: bool
 
 
 @inlined
-def past_full(state: State, base: int, first: int, last: int, need: int) -> int:
-    """Return `base`, or a later one if the hints show that the POOL has no room before that."""
+def past_full(state: State, hints: Any, base: int, first: int, last: int, need: int) -> int:
+    """Return `base`, or a later one if the hints show that the POOL has no room before that.
+
+    `hints` is `state.room_hint`: only of an argument does Numba see that it is None.
+    """
+    if hints is None:
+        return base
     counts = state.counts[0]
     if not counts["hinted"] or counts["used"] != counts["top"] or base % CHUNK:
         return base

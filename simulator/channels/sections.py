@@ -54,9 +54,9 @@ def _stacked(parts: Sequence[Any]) -> Any:
 
 
 def _taken(stack: Any, section: int) -> Any:
-    if isinstance(stack, np.ndarray):
-        return stack[section]
-    return stack._make(_taken(part, section) for part in stack)
+    if not isinstance(stack, tuple):
+        return None if stack is None else stack[section]
+    return type(stack)(*(_taken(part, section) for part in stack))
 
 
 @inlined
@@ -84,7 +84,7 @@ def state_of(line: Sections, section: int) -> State:
         stack.carried[at],
         stack.load[at][:padded],
         stack.large[at][:padded],
-        stack.room_hint[at],
+        None,
         Levels(
             levels.weight[at],
             levels.tree[at],

@@ -78,7 +78,8 @@ class State(NamedTuple):
     carried: NDArray[np.int64]  # [channel]: bandwidth x links; 0 when it is empty
     load: NDArray[np.int64]  # [link]: bandwidth over all channels
     large: NDArray[np.int32]  # [link]: connections above half a channel
-    room_hint: NDArray[np.int32]  # [route, chunk]: no POOL channel there has more room
+    # [route, chunk]: no POOL channel there has more room. With None, no code for it is compiled.
+    room_hint: Any
     levels: Levels
 
 
@@ -111,9 +112,13 @@ def new_counts(units: int, limit: int | None) -> NDArray[Any]:
     return counts
 
 
+def has_hints(links: int, permanent: bool) -> bool:
+    return permanent and links <= _MOST_HINTED_LINKS
+
+
 def new_state(links: int, units: int, ladders: int, *, limit: int | None, permanent: bool) -> State:
     """Return an empty line. `permanent` promises that releases are rare, and turns on the hints."""
-    hinted = permanent and links <= _MOST_HINTED_LINKS
+    hinted = has_hints(links, permanent)
     counts = new_counts(units, limit)
     counts[0]["hinted"] = hinted
     weight_type = np.dtype(np.int64 if ladders > THIN else np.int32)
@@ -126,7 +131,7 @@ def new_state(links: int, units: int, ladders: int, *, limit: int | None, perman
         carried=aligned((WIDE,), np.int64),
         load=aligned((padded(links),), np.int64),
         large=aligned((padded(links),), np.int32),
-        room_hint=aligned((routes, LANES), np.int32, units),
+        room_hint=aligned((routes, LANES), np.int32, units) if hinted else None,
         levels=Levels(
             weight=aligned((ladders * links, LANES), weight_type),
             tree=aligned((ladders * links * hinted, 1), weight_type),
@@ -152,13 +157,13 @@ def with_more_channels(state: State) -> State:
     most = min(limits.CHANNELS, limits.LINK_CHANNELS // links)
     width = padded(min(width * 3 // 2, most + 1), WIDE)
     require_memory(links * width * 4 + state.levels.weight.nbytes)
-    units = int(state.counts[0]["units"])
+    units, hints = int(state.counts[0]["units"]), state.room_hint
     return state._replace(
         room=widened(state.room, width, units),
         group=widened(state.group, width, FREE),
         carried=widened(state.carried, width),
         levels=state.levels._replace(following=widened(state.levels.following, width, NONE)),
-        room_hint=widened(state.room_hint, padded(width // CHUNK + 1), units),
+        room_hint=None if hints is None else widened(hints, padded(width // CHUNK + 1), units),
     )
 
 

@@ -87,9 +87,10 @@ def paint_in_windows(
 
 
 @functools.cache
-def painter_for(policy: Policy, windowed: bool) -> Kernel:
+def painter_for(policy: Policy, windowed: bool, hinted: bool = False) -> Kernel:
     function = paint_in_windows if windowed else paint
-    return Kernel(function, policy.name, choose=policy.compiled(), observe=policy.observer())
+    label = policy.name + " (permanent)" * hinted
+    return Kernel(function, label, choose=policy.compiled(), observe=policy.observer())
 
 
 def coloring_policy(name: str) -> Policy:
@@ -130,7 +131,8 @@ def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:
     memory = policy.new_memory(links, Stream.policy_key(seed, 0))
     columns = map(np.array, (instance.first, instance.last, instance.need))
     arrays = [neighbors_of(instance), colors] if windowed else [*columns, colors]
-    kernel = painter_for(policy, windowed).prepare(state, memory, *arrays, 0, 0)
+    painter = painter_for(policy, windowed, state.room_hint is not None)
+    kernel = painter.prepare(state, memory, *arrays, 0, 0)
     pace, index = Pace(), 0
     while index < len(colors):
         stop = min(index + pace.begin(), len(colors))

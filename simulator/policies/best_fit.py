@@ -15,7 +15,7 @@ def best_fit(
     base = -WIDE
     # No room is tighter than an exact fit.
     while best_room > need:
-        base = past_full(state, base + WIDE, first, last, need)
+        base = past_full(state, state.room_hint, base + WIDE, first, last, need)
         if base >= state.counts[0]["top"]:
             break
         rooms = bottlenecks(state, base, first, last)

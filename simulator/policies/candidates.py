@@ -33,7 +33,7 @@ def cheapest(state: State, memory: Any, first: int, last: int, need: int) -> int
         count = 0
         while count < LANES and base < top:
             if not fits:
-                base = past_full(state, base + WIDE, first, last, need)
+                base = past_full(state, state.room_hint, base + WIDE, first, last, need)
                 fits = fitting(state, base, first, last, need) if base < top else 0
                 continue
             channel = natural(base + lanes.first_bit(fits))

@@ -28,6 +28,7 @@ from topologies import limits
 from topologies.errors import InputError
 from traffic_models.quantities import Capacity
 
+_WRITING = 2e-4  # seconds for each circuit that the search leaves to the tables and pictures
 _TODAYS_SHARE = 0.6  # of the time limit, when later years need some too
 
 
@@ -152,6 +153,8 @@ def _years(
     count, started = options.years or 0, time.perf_counter()
     wanted = [_quantities(services, options.growth or 0, year) for year in range(count + 1)]
     shares = np.linspace(_TODAYS_SHARE if count else 1, 1, count + 1)  # spent by each year's end
+    writing = _WRITING * int(wanted[-1].sum())
+    limit = max(options.seconds - writing, 0.75 * options.seconds)
     history: list[Year] = []
     report = _Percent(progress)
     for year, quantity in enumerate(wanted):
@@ -161,7 +164,7 @@ def _years(
         if year:
             lit = np.append(history[-1].solution.design, np.full(len(new), UNPLACED))
             problem = replace(problem, lit=lit)
-        seconds = max(shares[year] * options.seconds - (time.perf_counter() - started), 0)
+        seconds = max(shares[year] * limit - (time.perf_counter() - started), 0)
         allowance = Allowance(seconds, options.effort, core_count(values.jobs), proves=not year)
         stretch = report.between(shares[year - 1] if year else 0, shares[year])
         solution = solve(problem, options.goal, allowance, values.seed, stretch)

@@ -98,6 +98,7 @@ def _ignore_stay(meter: Meter, channel: int, first: int, last: int, need: int, s
 CHANNELS = Grid(
     "channels", occupancy.place, occupancy.release, _is_narrow, section=sections.state_of
 )
+PERMANENT = CHANNELS._replace(name="permanent")  # its state has hints, and so another type
 MASKS = Grid("masks", masks.place, masks.release, own_choice=masks.first_fit)
 #: First-fit when only the blocking is wanted: it keeps nothing but the room.
 BARE = Grid(

@@ -24,7 +24,7 @@ def new_line_state(setup: Setup, grid: grids.Grid, slots: int) -> Any:
     links, installed = setup.line.links, setup.plan.installed or 0
     if grid is grids.MASKS:
         return masks.new_masks(setup.traffic.scale.units, installed)
-    whole = _section_state(setup, 0, links, links)
+    whole = _section_state(setup, grid, 0, links, links)
     if grid is grids.CHANNEL_POOL:
         whole.counts["used"], whole.counts["top"] = whole.counts["lower_bound"], 1
     if grid is grids.BARE:
@@ -35,7 +35,7 @@ def new_line_state(setup: Setup, grid: grids.Grid, slots: int) -> Any:
     if not setup.cuts:
         return whole
     longest = int(np.diff(setup.cuts).max())
-    states = [_section_state(setup, *ends, longest) for ends in pairwise(setup.cuts)]
+    states = [_section_state(setup, grid, *ends, longest) for ends in pairwise(setup.cuts)]
     tools = None
     if way_of(setup) != "switches":
         states = [reaching_past(state, installed) for state in states]
@@ -46,14 +46,14 @@ def new_line_state(setup: Setup, grid: grids.Grid, slots: int) -> Any:
     return with_room_for(line, setup, slots)
 
 
-def _section_state(setup: Setup, start: int, stop: int, links: int) -> Any:
+def _section_state(setup: Setup, grid: grids.Grid, start: int, stop: int, links: int) -> Any:
     """Return the state of the links from `start` to `stop`, in arrays for so many `links`."""
     plan, traffic = setup.plan, setup.traffic
     if plan.flex:
         line = setup.line if links == setup.line.links else Line.numbered(links + 1)
         per_unit = traffic.scale.capacity / traffic.scale.units
         return new_spectrum(line, plan.flex, plan.wavelengths or 0, plan.fibers, per_unit)
-    hinted = traffic.permanent and not setup.cuts
+    hinted = grid is grids.PERMANENT
     state = new_state(
         links, traffic.scale.units, setup.policy.ladders, limit=plan.installed, permanent=hinted
     )
