@@ -29,6 +29,7 @@ LARGE, MEDIUM, THIN = 0, 1, 2
 LADDERS = 3
 
 CHUNK = 2 * WIDE  # the channels that one entry of `room_hint` speaks for
+_FEWEST_HINTED = 5000
 _MOST_HINTED_LINKS = 200  # hints take memory for every route
 
 _COUNTS = np.dtype(
@@ -112,13 +113,13 @@ def new_counts(units: int, limit: int | None) -> NDArray[Any]:
     return counts
 
 
-def has_hints(links: int, permanent: bool) -> bool:
-    return permanent and links <= _MOST_HINTED_LINKS
+def pays_for_hints(links: int, permanent: int) -> bool:
+    """Whether so many permanent requests make hints worth their memory and their own kernel."""
+    return permanent > _FEWEST_HINTED and links <= _MOST_HINTED_LINKS
 
 
-def new_state(links: int, units: int, ladders: int, *, limit: int | None, permanent: bool) -> State:
-    """Return an empty line. `permanent` promises that releases are rare, and turns on the hints."""
-    hinted = has_hints(links, permanent)
+def new_state(links: int, units: int, ladders: int, *, limit: int | None, hinted: bool) -> State:
+    """Return an empty line. If it is `hinted`, the hints hold until the first release."""
     counts = new_counts(units, limit)
     counts[0]["hinted"] = hinted
     weight_type = np.dtype(np.int64 if ladders > THIN else np.int32)

@@ -44,7 +44,7 @@ class OnlineColoring:
         self._exact: set[float] | None = set()  # the bandwidths so far, while all lie on the scale
         # Each stretch between neighboring end points has a row of the store, in no special order.
         # The policy is shown only the rows that it needs, so adding a point moves nothing.
-        self._store = empty_state(self._policy, 16, self._scale.units, permanent=False)
+        self._store = empty_state(self._policy, 16, self._scale.units, hinted=False)
         self._memory = self._policy.new_memory(limits.LEAST_LOSS_POINTS, Stream.policy_key(seed, 0))
         self._points: list[tuple[Any, bool]] = []
         self._rows: list[int] = []  # the row of the stretch after each point
@@ -83,7 +83,7 @@ class OnlineColoring:
         while True:
             view = self._gather(rows)
             arguments = (view, self._memory, *arrays, 0, 1)
-            if painter_for(self._policy, False).prepare(*arguments)(*arguments):
+            if painter_for(self._policy, False, False).prepare(*arguments)(*arguments):
                 break
             self._store = grown(self._store)
         for stored, changed in zip(self._by_row(self._store), self._by_row(view), strict=True):

@@ -11,6 +11,7 @@ from simulator.channels.state import (
     MORE_LEVELS,
     State,
     new_state,
+    pays_for_hints,
     require_channels,
     with_more_channels,
     with_more_levels,
@@ -87,7 +88,7 @@ def paint_in_windows(
 
 
 @functools.cache
-def painter_for(policy: Policy, windowed: bool, hinted: bool = False) -> Kernel:
+def painter_for(policy: Policy, windowed: bool, hinted: bool) -> Kernel:
     function = paint_in_windows if windowed else paint
     label = policy.name + " (permanent)" * hinted
     return Kernel(function, label, choose=policy.compiled(), observe=policy.observer())
@@ -100,8 +101,8 @@ def coloring_policy(name: str) -> Policy:
     return policy
 
 
-def empty_state(policy: Policy, links: int, units: int, permanent: bool) -> State:
-    return new_state(links, units, policy.ladders, limit=None, permanent=permanent)
+def empty_state(policy: Policy, links: int, units: int, hinted: bool) -> State:
+    return new_state(links, units, policy.ladders, limit=None, hinted=hinted)
 
 
 def grown(state: State) -> State:
@@ -127,12 +128,12 @@ def color_online(instance: Instance, policy: Policy, seed: int = 1) -> Integers:
     windowed = instance.links > LONG_LINE and not policy.whole_line
     links = int((instance.last - instance.first).max()) + 1 if windowed else instance.links
     require_channels(links, simple_bound(instance))
-    state = empty_state(policy, links, instance.units, permanent=not windowed)
+    hinted = not windowed and pays_for_hints(links, len(colors))
+    state = empty_state(policy, links, instance.units, hinted)
     memory = policy.new_memory(links, Stream.policy_key(seed, 0))
     columns = map(np.array, (instance.first, instance.last, instance.need))
     arrays = [neighbors_of(instance), colors] if windowed else [*columns, colors]
-    painter = painter_for(policy, windowed, state.room_hint is not None)
-    kernel = painter.prepare(state, memory, *arrays, 0, 0)
+    kernel = painter_for(policy, windowed, hinted).prepare(state, memory, *arrays, 0, 0)
     pace, index = Pace(), 0
     while index < len(colors):
         stop = min(index + pace.begin(), len(colors))

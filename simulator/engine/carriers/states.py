@@ -55,7 +55,7 @@ def _section_state(setup: Setup, grid: grids.Grid, start: int, stop: int, links:
         return new_spectrum(line, plan.flex, plan.wavelengths or 0, plan.fibers, per_unit)
     hinted = grid is grids.PERMANENT
     state = new_state(
-        links, traffic.scale.units, setup.policy.ladders, limit=plan.installed, permanent=hinted
+        links, traffic.scale.units, setup.policy.ladders, limit=plan.installed, hinted=hinted
     )
     if setup.standing is not None:
         state = reaching_past(state, setup.least_channels)

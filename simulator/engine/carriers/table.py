@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from simulator.channels import masks
-from simulator.channels.state import has_hints
+from simulator.channels.state import pays_for_hints
 from simulator.compiled.kernels import Kernel, bind, inlined_with, outlined
 from simulator.compiled.user_code import compile_choice, fingerprint
 from simulator.engine import loop, meter
@@ -36,8 +36,8 @@ def grid_for(setup: Setup, purpose: int) -> grids.Grid:
             return grids.MASKS
         if purpose == BLOCKING:
             return grids.BARE
-    hinted = has_hints(setup.line.links, traffic.permanent and not setup.cuts)
-    return grids.PERMANENT if hinted else grids.CHANNELS
+    permanent = setup.expected_requests * (traffic.permanent and not setup.cuts)
+    return grids.PERMANENT if pays_for_hints(setup.line.links, permanent) else grids.CHANNELS
 
 
 def kernel_for(setup: Setup, grid: grids.Grid) -> Kernel:

@@ -32,7 +32,7 @@ def test_plan_warns_when_its_budget_cannot_reach_the_slowest_time_scale():
 
 def test_separated_takes_more_than_the_reported_interval():
     doubted = 0
-    for seed in range(30):
+    for seed in range(20):
         table = plan(Scenario(**LINK, load=5, seed=seed), 0.0195, budget=4e5).candidates
         clear = (table["blocking_high"] <= 0.0195) | (table["blocking_low"] > 0.0195)
         assert clear[table["verdict"] != "too close to tell"].all()

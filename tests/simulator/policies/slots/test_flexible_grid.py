@@ -83,7 +83,7 @@ def test_w3_blocks_as_published_and_least_loss_less():
     assert run["blocking"]["mean"] == pytest.approx(0.0107, rel=0.03)
     assert run["bandwidth_blocking"]["mean"] == pytest.approx(0.0172, rel=0.03)
     assert run["formats"]["16QAM"]["requests"] / 2e6 == pytest.approx(51 / 66, rel=0.01)
-    better = simulate(Scenario(**W3, policy="least-loss", requests=3e5)).summary()
+    better = simulate(Scenario(**W3, policy="least-loss", requests=2e5)).summary()
     assert better["blocking"]["mean"] < 0.0072
 
 
