@@ -54,6 +54,11 @@ class Traffic(ABC):
     classes: Sequence[str]  # the names of the service classes, if there are any
     class_edges: NDArray[np.int32]  # the highest need of each bandwidth class
 
+    @property
+    def is_unshared(self) -> bool:
+        """Whether every request is above half a channel, so that no two can share one."""
+        return 2 * int(self.class_edges[0]) > self.scale.units
+
     @abstractmethod
     def blocks(self, seed: int, replication: int) -> Iterator[Block]:
         """Yield the requests, in blocks that are never empty."""

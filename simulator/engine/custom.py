@@ -40,7 +40,7 @@ class Channels:
         if self._free[0] != moment:
             self._free = (
                 moment,
-                self._rooms(0, self._setup.line.links) * self.capacity / self._units,
+                self._rooms(0, self._setup.line.links) * self.capacity / self._setup.units,
             )
             self._free[1].flags.writeable = False
         return self._free[1]
@@ -50,7 +50,7 @@ class Channels:
 
         When channels are unlimited, the last item is the first channel that was never used.
         """
-        return np.asarray(self._bottlenecks(request) * self.capacity / self._units)
+        return np.asarray(self._bottlenecks(request) * self.capacity / self._setup.units)
 
     def fitting(self, request: Request) -> NDArray[np.int64]:
         """Return the channels that can carry the request, in order. The test is exact."""
@@ -74,10 +74,6 @@ class Channels:
         """Return the channels that carry a connection on any link, in order."""
         state = self._machine.plain_state
         return np.flatnonzero(state.users if self._setup.plan.flex else state.carried) + 1
-
-    @property
-    def _units(self) -> int:
-        return self._setup.units
 
     def _rooms(self, first: int, last: int) -> NDArray[Any]:
         count = self.installed or int(self._machine.counts["top"]) + 1

@@ -62,12 +62,10 @@ class Machine:
             self.memory = setup.policy.new_memory(setup.line.links, self._key)
         example = (self.state, self.memory, self.live, self.meter, NO_REQUESTS, NO_OUTCOME)
         if isinstance(self.state, Watched):
-            kernel = table.users_kernel(setup, self._grid, self.state)
+            entry = table.users_kernel(setup, self._grid, self.state).prepare(*example, 0, 0, 0, 0)
+            self._loop: Callable[..., Any] = partial(_blaming_the_policy, entry)
         else:
-            kernel = table.kernel_for(setup, self._grid)
-        self._loop = kernel.prepare(*example, 0, 0, 0, 0)
-        if isinstance(self.state, Watched):
-            self._loop = partial(_blaming_the_policy, self._loop)
+            self._loop = table.kernel_for(setup, self._grid).prepare(*example, 0, 0, 0, 0)
 
     @property
     def plain_state(self) -> Any:

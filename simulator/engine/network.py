@@ -271,7 +271,7 @@ class Network:
         machine.take(block, outcome, index, index + 1, now, ALL)
         if self.on_move:
             self._tell_moves()
-        elif self._log or self.by_channel is not None:
+        elif self._log:
             self._record(block, outcome, range(index, index + 1))
         channel = self._numbered(outcome.item(index)) if outcome.item(index) else None
         for arrival_hook in self.on_arrival:

@@ -52,10 +52,13 @@ def compare(
         return measure(setups[name], scenario.jobs if len(setups) == 1 else 1, pulse, log)
 
     baseline, setup = next(iter(setups.items()))
-    names = [*setups, *[None] * bool(setup.plan.installed)]
+    # A run that is compared anyway serves as the yardstick: pooled, or with no limit any.
+    measuring = [n for n, own in setups.items() if own.policy.is_pooled or not own.plan.installed]
+    names: list[str | None] = [*setups] if measuring else [*setups, None]
     found = list(in_order(task, names, scenario.jobs, progress))
     runs = dict(zip(setups, found, strict=False))
     summaries = {name: summarize(run) for name, run in runs.items()}
+    pooled = summaries[measuring[-1]] if measuring else summarize(found[-1])
     differences = {name: _paired(run, runs[baseline]) for name, run in runs.items()}
     optimum = None
     unlimited = not setup.plan.installed and setup.standing is None and not setup.switches
@@ -67,7 +70,7 @@ def compare(
         "baseline": baseline,
         "differences": differences,
         "optimum": optimum,
-        "yardstick": _yardstick(summaries, summarize(found[-1])),
+        "yardstick": _yardstick(summaries, pooled),
         "warnings": _warnings(summaries),
     }
     if optimum is None and time_limit != fields.time_limit(None):

@@ -22,7 +22,7 @@ def formula_for(setup: Setup) -> dict[str, Any] | None:
     if unusual or not count or links * count > _MOST_WORK:
         return None
     # A user's policy may block at will, and one with groups may do so beside free room.
-    if 2 * int(traffic.class_edges[0]) > traffic.scale.units:
+    if traffic.is_unshared:
         if links == 1:
             return _found("Erlang B", not setup.custom_policy, theory.erlang_b(traffic.load, count))
         weights = [kind.pairs.weights(setup.line) for kind in traffic.mix]

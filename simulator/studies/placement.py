@@ -35,6 +35,7 @@ class Placement:
     ) -> None:
         self._planner_for, self._options, self._progress = planner_for, options, progress
         self.planner = planner_for((), progress)
+        self.context = self.planner.context  # of the line as it was given
         self._base = self.planner.unlimited(0)
         self._open = [n for n in range(1, self._base.line.links) if n not in self._base.switches]
         self.today = self.planner.year(0)

@@ -103,8 +103,8 @@ def _answer(
         names = [scenario.line.names[node] for node in (*scenario.setup.switches, *nodes)]
         return Planner(scenario.replace(switches=names) if nodes else scenario, options, pulse)
 
-    context, placement = planner_for((), None).context, Placement(planner_for, options, progress)
-    planner, today = placement.planner, placement.today
+    placement = Placement(planner_for, options, progress)
+    context, planner, today = placement.context, placement.planner, placement.today
     years = [today, *(planner.year(year + 1) for year in range(options.years or 0))]
     installed = context.plan.installed
     short = [year["year"] for year in years if installed and year["channels"] > installed]

@@ -31,8 +31,7 @@ def grid_for(setup: Setup, purpose: int) -> grids.Grid:
     traffic, few = setup.traffic, 0 < (setup.plan.installed or 0) <= _MOST_SCANNED
     plain = setup.policy == POLICIES["first-fit"] and not setup.cuts and few
     if plain and purpose != ANYTHING:
-        unshared = 2 * int(traffic.class_edges[0]) > traffic.scale.units
-        if unshared and setup.line.links <= masks.MOST_LINKS and setup.standing is None:
+        if traffic.is_unshared and setup.line.links <= masks.MOST_LINKS and setup.standing is None:
             return grids.MASKS
         if purpose == BLOCKING:
             return grids.BARE
