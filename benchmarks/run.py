@@ -2,7 +2,8 @@
 
 Usage: python benchmarks/run.py [NAME ...]
 
-With no name, all run but `coverage`, which takes minutes and measures no speed.
+With no name, all run but `coverage`, `intervals` and `agreement`, which take minutes and measure
+no speed.
 
 The two sides take turns, and each keeps its best time, so that a busy moment spoils neither.
 Exits with 1 when a target is missed. Needs Linux, and the `benchmark` extra for flexnetsim.
@@ -22,6 +23,7 @@ import baselines
 import equipment
 import forecasts
 import numpy as np
+import rare
 import studies
 from timing import (
     W1,
@@ -226,16 +228,20 @@ GROUPS = {
         studies.designs,
         equipment.transponders,
         studies.gsnr,
+        rare.splitting,
+        rare.intervals,
+        rare.agreement,
         forecasts.futures,
         forecasts.coverage,
     )
 }
+_OF_TRUTH = ("coverage", "intervals", "agreement")
 
 
 def main(names: list[str]) -> int:
     if not set(names) <= GROUPS.keys():
         sys.exit(f"{__doc__}\nNames: {' '.join(GROUPS)}")
-    missed, names = 0, names or [name for name in GROUPS if name != "coverage"]
+    missed, names = 0, names or [name for name in GROUPS if name not in _OF_TRUTH]
     print("| work | target | measured | |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for row in (row for name in names for row in GROUPS[name]()):

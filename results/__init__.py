@@ -3,6 +3,7 @@
 From the top down:
 
 - `summarize`, `run_tables`, `estimates`, `statistics`: from counters to means with intervals
+- `weighted`: the same for the blocks of splitting
 - `repeats`: what a repeat of a stored result says when it comes out differently
 - `kinds`: the result types, and `load`
 - `report`, `workbook`, `command`: the page, the spreadsheet, and the command that repeats a result

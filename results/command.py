@@ -79,6 +79,8 @@ def _flags(values: Mapping[str, Any]) -> list[str]:
         flag = "--" + key.replace("_", "-")
         if key == "gsnr" and value is not None:  # the figures are in the report's folder
             words += [flag, "--gsnr-from", "summary.json"] if value else ["--no-gsnr"]
+        elif key == "splitting" and value is False:
+            words += ["--no-splitting"]
         elif isinstance(value, bool) or value is None:
             words += [flag] * bool(value)
         elif key == "between":

@@ -37,6 +37,7 @@ class Context:
     start: str | None = None
     switches: Sequence[int] = ()
     limits: OwnLimits | None = None  # of its links; `plan` is then theirs
+    can_split: bool = False  # --splitting would work
     gsnr: dict[str, Any] | None = None  # GNPy's figures, as a summary has them
     reach_tables: Callable[[], dict[str, Table]] = dict  # with a catalog: `reach`, perhaps `gsnr`
 
@@ -52,6 +53,14 @@ class Context:
     def load_of_channel(self) -> float:
         """The load of a full channel. On the flexible grid, loads are in slots."""
         return 1.0 if self.grid.load_unit else self.capacity
+
+    def capped(self, precision: float, most: int) -> str:
+        """Return the warning of a run that has reached its cap before its precision."""
+        other = ", or use --splitting" * (self.can_split and not self.scenario["splitting"])
+        return (
+            f"--precision {100 * precision:g}% was not reached within the cap of {most:,} "
+            f"requests. Raise --max-requests{other}"
+        )
 
     def heading(self, kind: str) -> dict[str, Any]:
         """Return the keys that the summaries of all studies share."""

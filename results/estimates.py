@@ -24,10 +24,12 @@ LONG_WARMUP = 200  # in memories
 
 
 class Estimates:
+    least_growth = 1.5  # of a run that is not yet precise
+
     def __init__(self, measurement: Measurement, context: Context) -> None:
         self.measurement = measurement
         self.context = context
-        self.requests = round(measurement.totals["requests"].sum())
+        self.requests: int = round(measurement.totals["requests"].sum())
         self.blocked = round(measurement.totals["blocked"].sum())
         self.batches = measurement.batches(context.memory) if context.varies_by_seed else None
 
@@ -70,6 +72,29 @@ class Estimates:
         low, high = statistics.share_interval(mean, trials, len(errors), level)
         return {"mean": mean, "low": float(low), "high": float(high)}
 
+    def tallies(self, table: str) -> Floats:
+        """Return one of the measurement's tables. Its rows may be added, and given to `shares`."""
+        tallies: Floats = getattr(self.measurement, table)
+        return tallies
+
+    def asked_for(self, tallies: Floats) -> NDArray[np.intp]:
+        """Return the rows of which anything is known."""
+        return np.flatnonzero(tallies[:, 0])
+
+    def mean_bandwidths(self, tallies: Floats) -> Floats:
+        return tallies[:, 2] / tallies[:, 0]
+
+    def bandwidth_shares(self, tallies: Floats) -> Floats:
+        return tallies[:, 3] / np.where(tallies[:, 2] > 0, tallies[:, 2], 1.0)
+
+    def cause(self, name: str) -> float:
+        """Return the share of the blocks that the measurement counts under this name."""
+        return ratio(getattr(self.measurement, name), self.blocked)
+
+    def splitting(self) -> dict[str, Any] | None:
+        """Return what the summary says of the splitting, if there was any."""
+        return None
+
     def shares(self, tallies: Floats, level: float = 0.95) -> dict[str, NDArray[Any]]:
         """Return the blocking of subsets of the requests. NaN stands for no interval."""
         requests, blocked = tallies[:, 0], tallies[:, 1]
@@ -83,34 +108,34 @@ class Estimates:
         return {"mean": mean, "low": low, "high": high}
 
     def worst_pair(self, level: float = 0.95) -> Estimate:
-        pair, found = self._worst(self.measurement.by_pair, level)
+        pair, found = self._worst(self.tallies("by_pair"), level)
         line = self.context.line
         ends = [None] * 2 if pair is None else [line.names[n] for n in divmod(pair, line.nodes)]
         return {"source": ends[0], "target": ends[1]} | found
 
     def worst_bandwidth(self, level: float = 0.95) -> Estimate:
-        band, found = self._worst(self.measurement.by_bandwidth, level)
+        band, found = self._worst(self.tallies("by_bandwidth"), level)
         return {
             "up_to": None if band is None else float(self.measurement.class_edges[band])
         } | found
 
     def worst_class(self, level: float = 0.95) -> Estimate:
         names = self.context.classes
-        row, found = self._worst(self.measurement.by_class, level)
-        if found["high"] is not None and not self.measurement.by_class[:, 0].all():
+        row, found = self._worst(self.tallies("by_class"), level)
+        if found["high"] is not None and len(self.asked_for(self.tallies("by_class"))) < len(names):
             found["high"] = 1.0  # of a class that was never seen, nothing is known
         return {"class": None if row is None else names[row]} | found
 
     def _worst(self, table: Floats, level: float) -> tuple[int | None, Estimate]:
         """Return the row that blocks most, with an interval that allows for the choice."""
-        rows = np.flatnonzero(table[:, 0])
+        rows = self.asked_for(table)
         if not len(rows):
             return None, self.blocking(level)
         tallies = table[rows]
         shares = self.shares(tallies, level)
         worst = int(shares["mean"].argmax())
         # The highest of many lower bounds needs Bonferroni's correction; of upper bounds, none.
-        lows = self.shares(tallies[tallies[:, 1] > 0], 1 - (1 - level) / len(rows))["low"]
+        lows = self.shares(tallies[shares["mean"] > 0], 1 - (1 - level) / len(rows))["low"]
         shares["low"][worst] = lows.max(initial=0 * shares["low"][worst])
         shares["high"][worst] = shares["high"].max()
         return int(rows[worst]), self._one(shares, worst)
@@ -123,6 +148,21 @@ class Estimates:
         reach = max(found["high"] - found["mean"], found["mean"] - found["low"])
         return bool(reach <= precision * found["mean"])
 
+    def shortfall(self, precision: float) -> float:
+        """Return by how much to lengthen the run: an interval narrows with the root of that."""
+        blocking = self.blocking()
+        reach = (blocking["high"] - blocking["mean"]) / (blocking["mean"] or 1e-30)
+        return float(min(max(1.1 * (reach / precision) ** 2, self.least_growth), 4))
+
+    def blocking_doubts(self) -> list[str]:
+        if self.batches is None or not 0 < self.blocked < statistics.FEW_BLOCKED:
+            return []
+        splitting = "--splitting, " * self.context.can_split
+        return [
+            f"with only {self.blocked} blocked, the run is too short to trust its blocking. "
+            f"Use {splitting}more --requests, or --precision"
+        ]
+
     @property
     def least_duration(self) -> float:
         """How long each replication must be for its batches to be nearly independent and normal."""
@@ -132,6 +172,26 @@ class Estimates:
     @property
     def is_short(self) -> bool:
         return bool(self.measurement.totals["duration"].mean() < self.least_duration)
+
+    @property
+    def is_blocking_short(self) -> bool:
+        """Whether the run that gave the blocking is short."""
+        return self.is_short
+
+    @property
+    def span(self) -> int:
+        """The length of that run, in requests."""
+        return self.requests
+
+    @property
+    def effort(self) -> int:
+        """All requests that went into these estimates."""
+        return self.requests
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether a few heavy blocks carry most of the blocking. Plain blocks all weigh alike."""
+        return False
 
     @property
     def misses_rare_events(self) -> bool:

@@ -1,10 +1,8 @@
 """How the results of each kind of grid are worded, and what they have beyond the others'."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
-
-from results.measurement import Measurement
 
 
 @dataclass(frozen=True)
@@ -17,8 +15,8 @@ class Grid:
     most_bands: int  # of channels, in the table behind the heat map
     #: What loads count, and the column with each connection's share of them; None for bandwidth.
     load_unit: str | None = None
-    #: The summary's keys that give a share of the blocks, each with its count.
-    causes: Mapping[str, Callable[[Measurement], float]] = field(default_factory=dict)
+    #: The summary's keys that give a share of the blocks, each with its field of a `Measurement`.
+    causes: Mapping[str, str] = field(default_factory=dict)
 
 
 _CHANNELS = Grid(
@@ -37,7 +35,7 @@ _SLOTS = Grid(
     picture="spectrum",
     most_bands=1024,
     load_unit="slots",
-    causes={"fragmentation": lambda measurement: measurement.fragmented},
+    causes={"fragmentation": "fragmented"},
 )
 
 

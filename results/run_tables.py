@@ -169,22 +169,22 @@ def _blocking_columns(estimates: Estimates, tallies: Floats) -> dict[str, Any]:
         "blocking": shares["mean"],
         "blocking_low": shares["low"],
         "blocking_high": shares["high"],
-        "bandwidth_blocking": _over(tallies[:, 3], tallies[:, 2]),
+        "bandwidth_blocking": estimates.bandwidth_shares(tallies),
     }
 
 
 def pairs(estimates: Estimates) -> Table:
-    line, tallies = estimates.context.line, estimates.measurement.by_pair
-    asked = np.flatnonzero(tallies[:, 0])
+    line, tallies = estimates.context.line, estimates.tallies("by_pair")
+    asked = estimates.asked_for(tallies)
     first, last = np.divmod(asked, line.nodes)
     routes = route_columns(line, first, last) | {"links": last - first}
     return make_table(routes | _blocking_columns(estimates, tallies[asked]))
 
 
 def bandwidths(estimates: Estimates) -> Table:
-    edges, tallies = estimates.measurement.class_edges, estimates.measurement.by_bandwidth
-    asked = np.flatnonzero(tallies[:, 0])
-    mean = tallies[asked, 2] / tallies[asked, 0] * estimates.context.capacity
+    edges, tallies = estimates.measurement.class_edges, estimates.tallies("by_bandwidth")
+    asked = estimates.asked_for(tallies)
+    mean = estimates.mean_bandwidths(tallies[asked]) * estimates.context.capacity
     mean = np.where(np.isclose(mean, edges[asked], 1e-9, 0), edges[asked], mean)  # of one rate
     bounds = {"above": np.append(0.0, edges)[asked], "up_to": edges[asked], "mean_bandwidth": mean}
     return make_table(bounds | _blocking_columns(estimates, tallies[asked]))
@@ -192,7 +192,7 @@ def bandwidths(estimates: Estimates) -> Table:
 
 def classes(estimates: Estimates) -> Table:
     names = np.array(estimates.context.classes, dtype=object)
-    tallies = estimates.measurement.by_class[: len(names)]
+    tallies = estimates.tallies("by_class")[: len(names)]
     return make_table({"class": names} | _blocking_columns(estimates, tallies))
 
 
@@ -213,9 +213,9 @@ def formats(estimates: Estimates) -> Table:
     """The requests by the modulation format of their route. There are none on a fixed grid."""
     if estimates.context.plan.catalog:
         return _formats_of_types(estimates)
-    context, by_pair = estimates.context, estimates.measurement.by_pair
+    context, by_pair = estimates.context, estimates.tallies("by_pair")
     known = context.plan.formats
-    tallies = np.zeros((len(known) + 1, 4))
+    tallies = np.zeros((len(known) + 1, by_pair.shape[1]))
     if known:
         routes = np.divmod(np.arange(len(by_pair)), context.line.nodes)
         np.add.at(tallies, context.plan.band.formats_of(context.line, *routes), by_pair)
@@ -233,8 +233,10 @@ def _formats_of_types(estimates: Estimates) -> Table:
     """The types together that the catalog gives one modulation. It need not name any."""
     rows = estimates.context.plan.catalog
     labels = np.array([own.modulation for own in rows.types] if rows else [], dtype=object)
-    names, by_type = list(dict.fromkeys(filter(None, labels))), estimates.measurement.by_type[:-1]
-    tallies = np.array([by_type[labels == name].sum(0) for name in names]).reshape(-1, 4)
+    names, by_type = list(dict.fromkeys(filter(None, labels))), estimates.tallies("by_type")[:-1]
+    tallies = np.array([by_type[labels == name].sum(0) for name in names]).reshape(
+        -1, by_type.shape[1]
+    )
     unknown = np.full(len(names), np.nan)
     columns = {"format": np.array(names, dtype=object), "bits": unknown, "reach_km": unknown}
     return make_table(columns | _blocking_columns(estimates, tallies))
@@ -242,7 +244,7 @@ def _formats_of_types(estimates: Estimates) -> Table:
 
 def types(estimates: Estimates) -> Table:
     """The requests by their type. Those that none serves have a last row, if there were any."""
-    plan, tallies = estimates.context.plan, estimates.measurement.by_type
+    plan, tallies = estimates.context.plan, estimates.tallies("by_type")
     known = plan.catalog.types if plan.catalog else ()
     slots = plan.band.slots_for(0, np.arange(len(known))) if known else []
     columns = {
@@ -253,7 +255,7 @@ def types(estimates: Estimates) -> Table:
             [np.nan if own.reach == np.inf else own.reach for own in known], np.nan
         ),
     }
-    count = len(known) + bool(tallies[-1:, 0].any())
+    count = len(known) + len(estimates.asked_for(tallies[-1:]))
     if count == len(known):
         columns["slots"] = np.array(slots, np.int64)
     columns = {name: column[:count] for name, column in columns.items()}

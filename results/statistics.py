@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 FEW_BLOCKED = 50  # below this many, the batches say little about how blocking clusters
 
 
-def student(batches: int, level: float) -> float:
+def student(batches: float, level: float) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(batches - 1, (1 + level) / 2))

@@ -10,11 +10,10 @@ from results.csv_tables import records
 from results.estimates import LONG_WARMUP, METRICS, Estimates
 from results.kinds import Run
 from results.measurement import BATCHES, Measurement
-from results.statistics import FEW_BLOCKED, ratio, round_up
+from results.statistics import ratio, round_up
 
 
-def run_result(measurement: Measurement, context: Context) -> Run:
-    estimates = Estimates(measurement, context)
+def run_result(estimates: Estimates) -> Run:
     return Run(summarize(estimates), run_tables.build(estimates))
 
 
@@ -46,9 +45,11 @@ def summarize(estimates: Estimates) -> dict[str, Any]:
         "types": {row.pop("type"): _nested(row) for row in records(run_tables.types(estimates))},
         "moves": measurement.moves,
         "fragmentation": None,
-        **{key: ratio(count(measurement), estimates.blocked) for key, count in causes.items()},
+        **{key: estimates.cause(count) for key, count in causes.items()},
         "crosstalk_blocks": _crosstalk_blocks(estimates),
         "busiest_period": _busiest_period(measurement, context),
+        "splitting": estimates.splitting(),
+        "can_split": context.can_split,
         "guarantee": context.guarantee,
         "connections_at": measurement.moment,
         "warnings": [*context.warnings, *_doubts(estimates)],
@@ -60,6 +61,8 @@ def flat_metrics(summary: dict[str, Any]) -> dict[str, Any]:
     row = {key: summary[key] for key in ("requests", "blocked")}
     if summary["scenario"].get("moves") is not None:
         row["moves_per_request"] = ratio(summary["moves"], summary["requests"])
+    if summary.get("splitting"):
+        row["splitting_requests"] = summary["splitting"]["requests"]
     for cause in ("fragmentation", "crosstalk_blocks"):
         if summary.get(cause) is not None:
             row[cause] = summary[cause]
@@ -81,7 +84,7 @@ def flat_metrics(summary: dict[str, Any]) -> dict[str, Any]:
 def _crosstalk_blocks(estimates: Estimates) -> float | None:
     if not estimates.context.plan.has_crosstalk or estimates.context.is_pooled:
         return None
-    return ratio(estimates.measurement.crosstalk_blocks, estimates.blocked)
+    return estimates.cause("crosstalk_blocks")
 
 
 def _nested(row: dict[str, Any]) -> dict[str, Any]:
@@ -134,11 +137,7 @@ def _doubts(estimates: Estimates) -> list[str]:
             f"its intervals are too narrow. Use --replications {BATCHES} "
             f"--warmup {round_up(warmup)} --requests {round_up(warmup * (context.rate or 0) / 4)}"
         )
-    if estimates.batches is not None and 0 < estimates.blocked < FEW_BLOCKED:
-        doubts.append(
-            f"with only {estimates.blocked} blocked, the run is too short to trust its blocking. "
-            "Use more --requests, or --precision"
-        )
+    doubts += estimates.blocking_doubts()
     if context.period and duration < 0.999 * context.period:
         doubts.append(
             f"the run covers {duration:.3g} of a period of {context.period:g}, so it may miss the "

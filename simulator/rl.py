@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from results.estimates import Estimates
 from results.kinds import Run
 from results.summarize import run_result
 from simulator.channels.state import NONE
@@ -131,7 +132,7 @@ class ChannelEnv(gymnasium.Env[Observation, int]):
         """Return the finished episode, as `simulate` would."""
         if self._network is None or self.request is not None:
             raise WdmlineError("there is a result only when an episode has ended")
-        return run_result(self._network.finish(), self._network.setup.context)
+        return run_result(Estimates(self._network.finish(), self._network.setup.context))
 
     def _observe(self, network: SteppedNetwork) -> Observation:
         setup = self._setup

@@ -74,14 +74,21 @@ class Even(Arrivals):
             yield np.full(BLOCK, 1 / rate)
 
     def ticks(self, rng: Generator, rate: float, resolution: float) -> Iterator[Ticks]:
-        # Rounding each gap would drift, and three gaps of 1/3 must tie with a holding time of 1.
-        gap = (Fraction(resolution) / Fraction(rate)).limit_denominator(100_000)
-        whole, part = divmod(gap.numerator, gap.denominator)
+        whole, part, parts = even_gap(rate, resolution)
         for first in count(1, BLOCK):
             index = np.arange(first, first + BLOCK)
             usable = index <= LAST_TICK // (whole + 1)
-            ticks = index * min(whole, LAST_TICK) + index * part // gap.denominator
+            ticks = index * min(whole, LAST_TICK) + index * part // parts
             yield np.where(usable, ticks, LAST_TICK)
+
+
+def even_gap(rate: float, resolution: float) -> tuple[int, int, int]:
+    """Return it as whole ticks and a fraction.
+
+    Rounding each gap would drift, and three gaps of 1/3 must tie with a holding time of 1.
+    """
+    gap = (Fraction(resolution) / Fraction(rate)).limit_denominator(100_000)
+    return *divmod(gap.numerator, gap.denominator), gap.denominator
 
 
 @dataclass(frozen=True)
@@ -136,10 +143,8 @@ class Bursty(Arrivals):
     def gaps(self, rng: Generator, rate: float) -> Iterator[Floats]:
         if rate * self.duration / self.share < 1e-3:
             raise InputError("bursty: almost every burst would be empty. Use a longer duration")
-        quiet = rate / (1 + self.share * (self.ratio - 1))
-        order = slice(None, None, 1 if rng.random() < self.share else -1)
-        rates = np.tile([quiet * self.ratio, quiet][order], BLOCK // 2)
-        stays = np.tile([1, (1 - self.share) / self.share][order], BLOCK // 2) * self.duration
+        order = slice(None, None, -1 if rng.random() < self.share else 1)
+        rates, stays = (np.tile(own[order], BLOCK // 2) for own in phases_of(self, rate))
         idle = 0.0  # the time since the last arrival
         while True:
             # A unit Poisson process, mapped to time through the integral of the rate.
@@ -155,3 +160,10 @@ class Bursty(Arrivals):
                     yield np.maximum(np.diff(arrivals, prepend=previous), 0)
                     previous = arrivals[-1]
             idle = times[-1] - previous
+
+
+def phases_of(model: Bursty, rate: float) -> tuple[Floats, Floats]:
+    """Return the rates and the mean lengths of the quiet times and of the bursts."""
+    quiet = rate / (1 + model.share * (model.ratio - 1))
+    stays = np.array([(1 - model.share) / model.share, 1]) * model.duration
+    return np.array([quiet, quiet * model.ratio]), stays

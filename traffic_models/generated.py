@@ -1,7 +1,7 @@
 """Traffic drawn from models."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from topologies.line import Line
 from traffic_models.arrivals import Arrivals
 from traffic_models.clock import Clock
 from traffic_models.distributions import Distribution, Exponential, Fixed, Forever
-from traffic_models.model import Floats, draw_index
+from traffic_models.model import Floats, Ticks, draw_index
 from traffic_models.pairs import Pairs, PairSampler
 from traffic_models.quantities import Capacity
 from traffic_models.scale import DRAWN_STEPS, Scale
@@ -108,14 +108,25 @@ class GeneratedTraffic(Traffic):
         """Whether some holding times are so long that `memory` understates them."""
         return any(_memory(s.holding) >= LONGEST_MEMORY * s.holding.expected() for s in self.mix)
 
+    @property
+    def is_memoryless(self) -> bool:
+        """Whether a connection's age says nothing of when it will end."""
+        return all(type(kind.holding) is Exponential for kind in self.mix)
+
     def blocks(self, seed: int, replication: int) -> Iterator[Block]:
+        rng = Stream.ARRIVALS.generator(seed, replication)
+        ticks = self.arrivals.ticks(rng, self.rate, self.clock.resolution)
+        return self.blocks_at(ticks, seed, replication)
+
+    def blocks_at(self, arrivals: Iterable[Ticks], seed: int, replication: int) -> Iterator[Block]:
+        """Yield a block for each array of ticks. Its requests are independent of each other."""
         streams = [
             {stream: stream.generator(seed, replication, position) for stream in Stream}
             for position in range(len(self.mix))
         ]
         shares = np.cumsum([kind.rate for kind in self.mix])
         first = streams[0]
-        for ticks in self.arrivals.ticks(first[Stream.ARRIVALS], self.rate, self.clock.resolution):
+        for ticks in arrivals:
             size = len(ticks)
             if len(self.mix) == 1:
                 yield Block(ticks, *self._draw(0, first, size), np.zeros(size, np.int32))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table, records
+from results.views.notes import POINTER, sees_too_few
 from results.views.view import (
     Listing,
     Summary,
@@ -31,7 +32,15 @@ def comparison_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     cells = [_cells(summary, row, metric) for row in rows]
     listing = Listing("Policies", list(cells[0]), [list(row.values()) for row in cells])
 
+    is_split = any(run.get("splitting") for run in runs.values())
     notes = [f"Differences are in {what}, against {baseline}, paired on the same requests."]
+    if is_split:
+        notes = [
+            f"Differences are in blocking, against {baseline}. It comes from splitting, where each "
+            "policy has its own copies. All else is from the same requests."
+        ]
+    elif any(map(sees_too_few, runs.values())):
+        notes.append(POINTER)
     if yardstick := summary.get("yardstick"):
         pooled = yardstick["pooled"]["final" if metric == "final_channels" else "mean"]
         amount = (

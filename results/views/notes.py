@@ -1,7 +1,8 @@
 """What is said of a policy or of the line's limits, in whichever view it appears."""
 
-from results.views.view import Summary, noun_of, plural
+from results.views.view import Summary, can_block, noun_of, plural
 
+POINTER = "To measure blocking that is too rare for a plain run, add --splitting."
 _FOR_THE_WORST_CASE = ("adamy-erlebach", "kierstead-trotter", "narayanaswamy", "bisection")
 
 
@@ -18,6 +19,24 @@ def policy_notes(summary: Summary) -> list[str]:
             "and least-loss need far fewer channels: set --policy, or see wdmline compare."
         ]
     return []
+
+
+def sees_too_few(run: Summary) -> bool:
+    """Whether a plain run that --splitting would help has blocked nothing. A few draw a warning."""
+    is_plain = run.get("can_split") and not run["scenario"]["splitting"]
+    return bool(is_plain and can_block(run) and not run["blocked"])
+
+
+def splitting_notes(run: Summary) -> list[str]:
+    if found := run.get("splitting"):
+        return [
+            f"The blocking comes from splitting: {plural(found['requests'], 'further request')}, "
+            f"copies included, and {plural(found['thresholds'], 'threshold')}. All else, and every "
+            "count of requests, is that of the main run."
+        ]
+    if run["scenario"].get("splitting"):
+        return ["The main run is precise by itself, so --splitting has made no copies."]
+    return [POINTER] * sees_too_few(run)
 
 
 def limit_notes(summary: Summary) -> list[str]:

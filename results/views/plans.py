@@ -67,7 +67,8 @@ def plan_view(summary: Summary, tables: Mapping[str, Table]) -> View:
         )
     setting = setting_of(summary, channels=bool(summary["installed"]), load=not finds_load)
     effort = plural(summary["simulated_requests"], "request")
-    setting += f" Policy {policy_of(summary['scenario'])}; {effort} simulated."
+    setting += f" Policy {policy_of(summary['scenario'])}; {effort} simulated"
+    setting += ", with splitting." if summary["scenario"].get("splitting") else "."
     answer = _load_answer(summary) if finds_load else _channel_answer(summary)
     return View("Capacity plan", answer, setting, listings, _notes(summary))
 

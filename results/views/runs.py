@@ -6,7 +6,7 @@ from results.csv_tables import Table, records
 from results.grids import grid_of
 from results.views.blocking import blocking_listings
 from results.views.margins import gsnr_note
-from results.views.notes import guarantee_note, limit_notes, policy_notes
+from results.views.notes import guarantee_note, limit_notes, policy_notes, splitting_notes
 from results.views.view import (
     Listing,
     Summary,
@@ -57,7 +57,7 @@ def _answer(summary: Summary, limited: bool) -> str:
         installed, count = "the links' own limits", summary["line"]["channels"]
         if count and not summary["line"].get("limits"):
             installed = plural(count, noun_of(summary))
-        if not summary["blocked"]:
+        if not summary["blocking"]["mean"]:
             high = summary["blocking"]["high"]
             ceiling = (
                 "" if high is None else f"; blocking is below {figure(high, 2)} with 95% confidence"
@@ -169,8 +169,8 @@ def _idle_links(summary: Summary, links: Table) -> list[str]:
 
 
 def _notes(summary: Summary, limited: bool) -> list[str]:
-    notes = []
-    if limited and summary["blocked"] and len(summary["line"]["nodes"]) > 2:
+    notes, blocks = splitting_notes(summary), summary["blocking"]["mean"] > 0
+    if limited and blocks and len(summary["line"]["nodes"]) > 2:
         notes.append(worst_pair_note(summary["worst_pair"]))
     if (unserved := summary.get("types", {}).get(NO_TYPE)) and summary["blocked"]:
         notes.append(
@@ -178,12 +178,12 @@ def _notes(summary: Summary, limited: bool) -> list[str]:
             "reaches with the request's rate. More slots cannot mend those."
         )
     crosstalk = summary.get("crosstalk_blocks")
-    if crosstalk is not None and summary["blocked"]:
+    if crosstalk is not None and blocks:
         notes.append(
             f"Crosstalk caused {percent(crosstalk)} of the blocks: some place had room, but a "
             "connection would have passed its limit."
         )
-    if summary.get("fragmentation") is not None and summary["blocked"] and crosstalk != 1:
+    if summary.get("fragmentation") is not None and blocks and crosstalk != 1:
         notes.append(
             f"Fragmentation caused {percent(summary['fragmentation'])} of the blocks: every link "
             "had enough free slots, but not the same adjacent ones."

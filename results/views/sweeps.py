@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from results.csv_tables import Table
+from results.views.notes import POINTER, sees_too_few
 from results.views.view import (
     Listing,
     Summary,
@@ -58,7 +59,11 @@ def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
                 "Failed points", [*keys, "cause"], causes, len(keys) + 1, True, file="summary.json"
             )
         )
-    return View("Parameter sweep", answer, f"The first point: {setting_of(points[0])}", listings)
+    notes = [POINTER] * any(map(sees_too_few, points))
+    if split := sum(bool(point.get("splitting")) for point in points):
+        notes.append(f"At {plural(split, 'point')}, the blocking comes from splitting.")
+    setting = f"The first point: {setting_of(points[0])}"
+    return View("Parameter sweep", answer, setting, listings, notes)
 
 
 def point_name(values: Summary) -> str:

@@ -35,7 +35,7 @@ def compare(
     if "policy" in given and scenario.setup.context.scenario["policy"] not in compared:
         console.warn(f"--policy has no effect: add {given['policy']} to --policies")
     compile_ahead((each.setup for each in chosen.values()), scenario.jobs, own_process=True)
-    total = scenario.setup.expected_requests * scenario.replications * len(names)
+    total = (length := scenario.setup.known_length) and length * len(names)
     with open_folder(output, "compare") as folder, console.working(output, total) as progress:
         log = folder.stage("requests.csv").parent if output.log_requests else None
         result = comparison.compare(

@@ -11,7 +11,7 @@ def run(given: Given, output: Output, file: ScenarioFile = None) -> None:
     from simulator.scenario.scenario import Scenario
 
     scenario = Scenario(**settled("run", file, given)[0], _original=original_of(file, given))
-    total = None if scenario.precision else scenario.setup.expected_requests * scenario.replications
+    total = scenario.setup.known_length
     with open_folder(output, "run") as folder, console.working(output, total) as progress:
         from simulator.studies.runs import simulate
 

@@ -53,6 +53,15 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
     return types.none(array, types.int64), generate
 
 
+def _copy_bytes(_: Any, target: Any, source: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = (builder.inttoptr(address, cgutils.voidptr_t) for address in arguments[:2])
+        cgutils.raw_memcpy(builder, *pointers, arguments[2], 1)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, types.int64), generate
+
+
 # short_loop() keeps the loop around it from being unrolled. A route's length is random, so each
 # extra branch of an unrolled loop would be mispredicted.
 short_loop: Callable[[], None] = intrinsic(_short_loop)
@@ -62,3 +71,5 @@ either: Callable[[bool, int, int], int] = intrinsic(_either)
 natural: Callable[[int], int] = intrinsic(_natural)
 # prefetch(array, i) starts to load row i into the cache, and does not wait for it.
 prefetch: Callable[[NDArray[Any], int], None] = intrinsic(_prefetch)
+# copy_bytes(target, source, count) takes addresses, so that one loop can copy arrays of any type.
+copy_bytes: Callable[[Any, Any, Any], None] = intrinsic(_copy_bytes)

@@ -39,7 +39,7 @@ class Live(NamedTuple):
 
 
 def new_live(sections: int, old: Live | None = None) -> Live:
-    """Return empty slots, or those of `old`, which are all taken, and as many again."""
+    """Return empty slots, or those of `old` and as many again."""
     kept = len(old.slots) if old else 0
     fix = "Lower --load or --requests, or set --channels"
     limits.require_within(kept + 1, limits.LIVE_CONNECTIONS, "live connections", fix)
@@ -57,6 +57,9 @@ def new_live(sections: int, old: Live | None = None) -> Live:
         due[nodes : 2 * nodes] = np.minimum(due[left], due[right])
     vacant = np.arange(size, -1, -1, dtype=np.int32)
     vacant[0] = size - kept
+    if old:
+        vacant[size - kept + 1 :] = old.vacant[1:]
+        vacant[0] += old.vacant[0]
     return Live(slots, due, winner, vacant, pieces)
 
 
@@ -88,3 +91,11 @@ def schedule(live: Live, slot: int, due: int) -> None:
         slot, due = either(rival_due < due, rival, slot), either(rival_due < due, rival_due, due)
         node >>= 1
         live.due[node], live.winner[node] = due, slot
+
+
+@inlined
+def replay_matches(live: Live) -> None:
+    """Bring the whole tree in step with the departures of its slots."""
+    for node in range(len(live.slots) - 1, 0, -1):
+        child = natural(2 * node + (live.due[natural(2 * node + 1)] < live.due[natural(2 * node)]))
+        live.due[natural(node)], live.winner[natural(node)] = live.due[child], live.winner[child]

@@ -69,6 +69,9 @@ class Machine:
         channels = setup.limits.channels if setup.limits else ()
         outset = Outset(whole, setup.line.links, self._key, setup.grid_kind.rates, channels)
         self.memory: object = setup.policy.algorithm().new_memory(outset)
+        self._load_loop(setup)
+
+    def _load_loop(self, setup: Setup) -> None:
         example = (self.state, self.memory, self.live, self.meter, NO_REQUESTS, NO_OUTCOME)
         if isinstance(self.state, Watched):
             entry = table.users_kernel(setup, self.grid, self.state).prepare(*example, 0, 0, 0, 0)

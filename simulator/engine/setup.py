@@ -60,6 +60,7 @@ class Setup:
     switches: tuple[int, ...] = ()  # nodes, in order
     kept_wavelengths: int | None = None  # on each fiber, when a switch may change only the fiber
     moves: int = 0
+    splitting: bool = False
     widest: int = 1  # on the flexible grid, the most slots that a request takes
     limits: OwnLimits | None = None  # of its links; `plan` is then theirs
     implied: Mapping[str, object] = field(default_factory=dict)  # values that its files bring
@@ -69,6 +70,12 @@ class Setup:
         """The ends of the sections; none when connections keep one channel for good."""
         changes = self.switches or (self.moves and self.plan.installed)
         return (0, *self.switches, self.line.links) if changes and not self.policy.is_pooled else ()
+
+    @property
+    def known_length(self) -> int | None:
+        """The requests of all replications, unless what the run finds decides their number."""
+        is_open = self.precision or self.splitting
+        return None if is_open else self.expected_requests * self.replications
 
     @property
     def grid_kind(self) -> GridKind:

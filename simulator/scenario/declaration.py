@@ -120,7 +120,12 @@ class Values(BaseModel):
     precision: fields.Share = _length(
         None, "5%", "run, sweep: go on until the blocking interval is this tight."
     )
-    max_requests: fields.RequestCount = _length(100_000_000, "N", "The cap for --precision.")
+    splitting: bool | None = _length(
+        None, "", "Measure rare blocking, to --precision or 10%. A plan below 1e-5 does so unasked."
+    )
+    max_requests: fields.RequestCount = _length(
+        100_000_000, "N", "The cap for --precision and --splitting."
+    )
     seed: fields.Seed = _length(1, "S", "Fixes the traffic.")
     replications: fields.ReplicationCount = _length(1, "K", "Independent runs.")
     jobs: fields.JobCount = _length(None, "J", "Cores to use; all if not set.")

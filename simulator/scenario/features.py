@@ -20,7 +20,7 @@ from simulator.scenario.rules import (
 )
 from topologies.line import Line
 from traffic_models.distributions import Forever
-from traffic_models.spec import split_spec
+from traffic_models.spec import MODELS, split_spec
 
 
 def asked_of(values: Values, line: Line, command: str | None = None, **options: Any) -> Asked:
@@ -30,7 +30,9 @@ def asked_of(values: Values, line: Line, command: str | None = None, **options: 
 
 
 def _command(name: str, *rules: Rule) -> Feature:
-    return Feature(name, test=lambda asked: asked.get("command") == name, rules=rules)
+    return Feature(
+        name, test=lambda asked: asked.get("command") == name, rules=rules, is_command=True
+    )
 
 
 def _flag(name: str, *rules: Rule, test: Callable[[Any], object] = lambda _: True) -> Feature:
@@ -64,6 +66,11 @@ def _is_permanent(asked: Asked) -> bool:
     return all(model is Forever or isinstance(model, Forever) for model in models)
 
 
+def _has_own_arrivals(asked: Asked) -> bool:
+    model = _model("arrivals", asked["arrivals"])
+    return (model if isinstance(model, type) else type(model)) not in MODELS["arrivals"].values()
+
+
 def _is_unlimited(asked: Asked) -> bool:
     """Two grids bring their own number."""
     return not asked.get("channels") and asked.get("grid") not in ("flex", "cwdm")
@@ -78,6 +85,7 @@ FLEX, UNLIMITED = "--grid flex", "unlimited channels"
 FOREVER, VARYING, MODEL = "--holding forever", "a varying rate", "a traffic model"
 OWN, GROUPED = "a policy in Python", "a policy with groups"
 TYPES, GSNR, DESIGNED = "--transponders", "--gsnr", "a design's folder"
+SPLITTING, OWN_ARRIVALS = "--splitting", "arrivals in Python"
 _UNSTEADY = ("--trace", FOREVER, VARYING)
 
 _ONE_CHANNEL = refused_with(
@@ -231,6 +239,7 @@ FEATURES = FeatureTable(
         lambda asked: not getattr(_model("arrivals", asked["arrivals"]), "stationary", True),
         words=lambda _: "--arrivals at a varying rate",
     ),
+    Feature(OWN_ARRIVALS, ["arrivals"], _has_own_arrivals),
     Feature(MODEL, ["arrivals", "holding", "bandwidth", "pairs", "matrix"]),
     Feature("classes", ["classes"]),
     # The policy
@@ -262,10 +271,30 @@ FEATURES = FeatureTable(
         "--precision",
         refused_with(UNLIMITED, why="nothing is blocked. Set --channels"),
         refused_with(*_UNSTEADY, why="it needs blocking in a steady state"),
-        refused_with("--until", why="each of the two sets the length of the run"),
-        refused_with("compare", why="it would give each policy its own traffic. Set --requests"),
+        refused_with(
+            "--until", unless=(SPLITTING,), why="each of the two sets the length of the run"
+        ),
+        refused_with(
+            "compare",
+            unless=(SPLITTING,),
+            why="it would give each policy its own traffic. Set --requests",
+        ),
         refused_with("plan", why="a plan runs as long as it needs"),
         refused_with("Simulation", "ChannelEnv", why="that has a set length. Use simulate"),
+    ),
+    _flag(
+        SPLITTING,
+        refused_with(UNLIMITED, unless=("plan",), why="nothing is blocked. Set --channels"),
+        refused_with(*_UNSTEADY, why="it needs random traffic in a steady state"),
+        refused_with(
+            *(OWN, OWN_ARRIVALS),
+            why="it copies the run, and cannot copy what your code remembers. Use a built-in one",
+        ),
+        refused_with(
+            *("Simulation", "ChannelEnv"),
+            why="hooks, processes and agents cannot follow the copies of a run. Use simulate",
+        ),
+        test=bool,
     ),
     _flag(
         "--replications",

@@ -127,6 +127,10 @@ def _from_summary(path: Path, summary: Any, changes: Mapping[str, Any]) -> dict[
             "THz. This repeat starts at %s, as was asked then",
             needed["first_channel"],
         )
+    if summary.get("kind") == "plan" and "splitting" not in values:  # it was made without
+        with malformed("as a summary"):
+            if 0 < (summary.get("options", {}).get("target_blocking") or 0) < limits.RARE:
+                needed["splitting"] = False
     if summary.get("gsnr") and needed.get("gsnr"):
         needed["gsnr_from"] = str(path)
     own = list(needed["classes"].values()) if isinstance(needed.get("classes"), dict) else []

@@ -27,7 +27,7 @@ def idle_values(values: Values, reading: Reading, traffic: Traffic) -> dict[str,
         if own and all(any(kind[other] is not None for other in others) for kind in own):
             name = next(iter(values.classes or {}))
             idle[key] = f"every class has its own, so set classes.{name}.{key}"
-    if not values.precision and not _is_default(values, "max_requests"):
+    if not (values.precision or values.splitting or _is_default(values, "max_requests")):
         idle["max_requests"] = "it is the cap for --precision. For a set length, use --requests"
     if not varies_by_seed(values) and not _is_default(values, "seed"):
         idle["seed"] = "the trace is the whole traffic, and this policy draws nothing"

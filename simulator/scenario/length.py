@@ -30,8 +30,9 @@ def length_of(
     traffic: Trace | GeneratedTraffic,
 ) -> Length:
     """Raises `InputError` for a run that would pass a limit."""
-    if values.precision:
-        limits.require_within(values.replications, 100, "replications with --precision")
+    if values.precision or values.splitting:
+        flag = "--splitting" if values.splitting else "--precision"
+        limits.require_within(values.replications, 100, f"replications with {flag}")
     until, requests, start = values.until, values.requests, traffic.clock.time(0)
     if until is not None:
         if until < start or (until == start and not isinstance(traffic, Trace)):

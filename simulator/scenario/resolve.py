@@ -69,7 +69,9 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
         reading.warn(warning)
 
     parts = _Parts(line, grid, policy, changes, services, offered, widest, length)
-    setup = _setup(values, parts, _context(values, parts, reading), idle)
+    can_split = not FEATURES.refusal({**asked, "splitting": True})
+    context = replace(_context(values, parts, reading), can_split=can_split)
+    setup = _setup(values, parts, context, idle)
     return replace(setup, implied=implied)
 
 
@@ -171,6 +173,7 @@ def _setup(values: Values, parts: _Parts, context: Context, idle: Mapping[str, s
         requests=length.requests,
         until=None if values.until is None else traffic.clock.tick(values.until),
         precision=values.precision,
+        splitting=bool(values.splitting),
         max_requests=values.max_requests or limits.REQUESTS,
         expected_requests=length.expected,
         context=context,

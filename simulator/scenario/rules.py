@@ -48,6 +48,7 @@ class Feature:
     test: Callable[[Asked], object] = lambda _: True
     rules: Sequence[Rule] = ()
     words: Callable[[Asked], str] | None = None  # for messages, where the name is too general
+    is_command: bool = False
 
     def set_keys(self, asked: Asked) -> list[str]:
         return [key for key in self.keys if asked.get(key) is not None]
@@ -69,7 +70,11 @@ class FeatureTable:
     def refusal(self, asked: Asked) -> str | None:
         """Return why the features that are asked for cannot go together, if they cannot."""
         for feature, rule, other in self._applying(asked):
-            if rule.verdict != Verdict.IDLE:
+            # A scenario by itself may yet be given to the command that lifts the rule.
+            waits = not asked.get("command") and any(
+                self.by_name[n].is_command for n in rule.unless
+            )
+            if rule.verdict != Verdict.IDLE and not waits:
                 named = other.name if rule.verdict == Verdict.NEEDS else other.as_given(asked)
                 return f"{feature.as_given(asked)} {rule.verdict} {named}: {rule.why}"
         return None

@@ -1,6 +1,7 @@
 """Questions that take one run or many.
 
 - `runs`: one scenario, with its replications, to a set length or precision
+- `splitting`: blocking that is too rare for a plain run
 - `simulation`: one run that shares its SimPy environment with the user's processes
 - `comparison`, `policy_lists`: several policies on identical traffic
 - `designs`: from a list of services to channels and ports

@@ -1,5 +1,6 @@
 """Several policies on identical traffic."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -120,8 +121,13 @@ def _paired(run: Estimates, baseline: Estimates) -> dict[str, statistics.Estimat
         ours, theirs = run.residuals(metric), baseline.residuals(metric)
         errors = None if ours is None or theirs is None else ours - theirs
         differences[metric] = statistics.around(run.mean(metric) - baseline.mean(metric), errors)
-    few = min(run.blocked, baseline.blocked) < statistics.FEW_BLOCKED
-    if few and run is not baseline and differences["blocking"]["low"] is not None:
+    if run.splitting() or baseline.splitting():
+        differences["blocking"] |= _unpaired(run.blocking(), baseline.blocking(), run is baseline)
+    elif (
+        min(run.blocked, baseline.blocked) < statistics.FEW_BLOCKED
+        and run is not baseline
+        and differences["blocking"]["low"] is not None
+    ):
         # So few say little about their own variance, so take what the two intervals allow.
         own, other = run.blocking(), baseline.blocking()
         differences["blocking"] |= {
@@ -133,6 +139,16 @@ def _paired(run: Estimates, baseline: Estimates) -> dict[str, statistics.Estimat
     varies = len(gaps) > 1 and run.batches is not None
     differences["final_channels"] = statistics.around(float(gaps.mean()), gaps if varies else None)
     return differences
+
+
+def _unpaired(
+    own: statistics.Estimate, other: statistics.Estimate, is_same: bool
+) -> dict[str, float]:
+    """Each policy has its own copies, so the errors of the two add as independent ones."""
+    gap = own["mean"] - other["mean"]
+    down = math.hypot(own["mean"] - own["low"], other["high"] - other["mean"])
+    up = math.hypot(own["high"] - own["mean"], other["mean"] - other["low"])
+    return {"low": gap - down * (not is_same), "high": gap + up * (not is_same)}
 
 
 def _optimum(setup: Setup, runs: dict[str, Estimates], time_limit: float) -> dict[str, Any]:

@@ -35,7 +35,7 @@ def simulate(
     FEATURES.require(asked_of(scenario, scenario.line, "run"))
     log = Path(log_requests) if log_requests else None
     estimates = measure(scenario.setup, scenario.jobs, progress, log)
-    return scenario.original.checked(run_result(estimates.measurement, estimates.context))
+    return scenario.original.checked(run_result(estimates))
 
 
 def measure(
@@ -46,6 +46,11 @@ def measure(
     prepare: Callable[[Network], None] | None = None,
 ) -> Estimates:
     """Run all replications. `prepare` is given the network of each before it starts."""
+    if setup.splitting:
+        from simulator.studies.splitting import until_precise
+
+        main = measure(replace(setup, splitting=False, precision=None), jobs, progress, log)
+        return until_precise(setup, main, jobs, progress)
     with RequestLog(log, setup) if log else contextlib.nullcontext() as writer:
         networks: dict[int, Network] = {}
 
@@ -74,22 +79,12 @@ def measure(
             if not setup.precision or not requests or estimates.is_precise(setup.precision):
                 return estimates
             if requests >= cap:
-                doubt = (
-                    f"--precision {100 * setup.precision:g}% was not reached within the cap of "
-                    f"{setup.max_requests:,} requests. Raise --max-requests"
-                )
+                doubt = setup.context.capped(setup.precision, setup.max_requests)
                 context = replace(setup.context, warnings=[*setup.context.warnings, doubt])
                 return Estimates(estimates.measurement, context)
-            requests = min(round(requests * _shortfall(estimates, setup.precision)), cap)
+            requests = min(round(requests * estimates.shortfall(setup.precision)), cap)
 
 
 def own_policy(setup: Setup) -> Setup:
     """Give one of several runs its own copy of a Python policy, which may keep state."""
     return replace(setup, custom_policy=copy.deepcopy(setup.custom_policy))
-
-
-def _shortfall(estimates: Estimates, precision: float) -> float:
-    """Return by how much to lengthen the run; an interval narrows with the root of the length."""
-    blocking = estimates.blocking()
-    reach = (blocking["high"] - blocking["mean"]) / (blocking["mean"] or 1e-30)
-    return float(min(max(1.1 * (reach / precision) ** 2, 1.5), 4))

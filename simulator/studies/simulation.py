@@ -8,6 +8,7 @@ import numpy as np
 import simpy
 from numpy.typing import NDArray
 
+from results.estimates import Estimates
 from results.kinds import Run
 from results.summarize import run_result
 from simulator.engine.live import NOW
@@ -50,7 +51,7 @@ class Simulation:
                 f"this run was cut short by {cause!r}, and cannot go on. Make a new Simulation"
             ) from cause
         self.env.run(self._process)
-        return run_result(self._network.measure(), self._network.setup.context)
+        return run_result(Estimates(self._network.measure(), self._network.setup.context))
 
     @property
     def channels_used(self) -> int:

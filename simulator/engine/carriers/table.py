@@ -89,7 +89,7 @@ def users_kernel(
     with _users_lock:
         if key not in _users_kernels:
             decide = compile_choice(policy, watched.signature_of(line, setup))
-            carrier = watched.carrier(_carrier(GIVEN, grid), grid.watch, decide, classes, key[0])
+            carrier = watched.carrier(carrier_for(GIVEN, grid), grid.watch, decide, classes, key[0])
             observe, elapse = GIVEN.algorithm().observe, meter.elapse_with(meter.integrate)
             name = getattr(policy, "__name__", "policy")
             _users_kernels[key] = loop_around(carrier, observe, elapse, name, on_disk=False)
@@ -105,8 +105,9 @@ def way_of(setup: Setup) -> str:
     return "fiber switching" if setup.kept_wavelengths else "switches"
 
 
-def _carrier(policy: Policy, grid: Grid[Any], way: str = "") -> Carrier[Any, Any]:
-    choose, label = grid.own_choice or policy.algorithm().choose, _label(policy, grid, way)
+@built_once
+def carrier_for(policy: Policy, grid: Grid[Any], way: str = "") -> Carrier[Any, Any]:
+    choose, label = grid.own_choice or policy.algorithm().choose, label_of(policy, grid, way)
     if grid is grids.LIMITED:
         choose = limited.among_present(choose, label)
     if grid is grids.CORES:
@@ -132,10 +133,10 @@ def _carrier(policy: Policy, grid: Grid[Any], way: str = "") -> Carrier[Any, Any
 def _kernel(policy: Policy, grid: Grid[Any], way: str) -> Kernel[Advance]:
     account: meter.Account = meter.integrate_by_class if policy.ladders else meter.integrate
     elapse = meter.elapse_with(meter.keep_time if grid is grids.BARE else account)
-    carrier, observe = _carrier(policy, grid, way), policy.algorithm().observe
-    return loop_around(carrier, observe, elapse, _label(policy, grid, way))
+    carrier, observe = carrier_for(policy, grid, way), policy.algorithm().observe
+    return loop_around(carrier, observe, elapse, label_of(policy, grid, way))
 
 
-def _label(policy: Policy, grid: Grid[Any], way: str) -> str:
+def label_of(policy: Policy, grid: Grid[Any], way: str) -> str:
     details = ", ".join(filter(None, [grid.name * (grid is not grids.CHANNELS), way]))
     return policy.name + f" ({details})" * bool(details)

@@ -16,6 +16,7 @@ from simulator.studies.planning.options import (
     idle_options,
     no_longer_idle,
     plan_options,
+    splits,
     yardstick_budget,
 )
 from simulator.studies.planning.switches import Placement
@@ -47,7 +48,8 @@ def plan(
     channels that carry them all. With `growth` (0.3 or "30%") the plan covers years 0 to `years`.
     `budget` is the most requests that each search simulates. `target_on` holds the target on
     "requests" (the default), "bandwidth", "each-bandwidth", "each-class" or "each-pair".
-    `place_switches` finds up to that many nodes at which a switch saves the most.
+    `place_switches` finds up to that many nodes at which a switch saves the most. A target below
+    1e-5 is measured by splitting where that works, unless the scenario has `splitting=False`.
     """
     options = plan_options(
         scenario,
@@ -65,6 +67,10 @@ def plan(
 
 
 def run_plan(scenario: Scenario, options: PlanOptions, progress: Progress | None) -> Plan:
+    asked = scenario
+    if splits(scenario, options.target_blocking) and not scenario.splitting:
+        scenario = scenario.replace(splitting=True)
+
     # The yardsticks are planned beside the answer, on another core if there is one.
     def task(part: Callable[..., Any], pulse: Progress | None) -> Any:
         return part(scenario, options, pulse)
@@ -78,7 +84,7 @@ def run_plan(scenario: Scenario, options: PlanOptions, progress: Progress | None
         gap = yardsticks["first-fit"][key] - yardsticks["pooled"][key]
         closed = (yardsticks["first-fit"][key] - summary[key]) / gap + 0.0 if gap else None
         yardsticks["gap_closed"] = closed
-    return scenario.original.checked(Plan(summary | {"yardstick": yardsticks}, tables))
+    return asked.original.checked(Plan(summary | {"yardstick": yardsticks}, tables))
 
 
 def _yardsticks(

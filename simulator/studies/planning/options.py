@@ -1,5 +1,6 @@
 """What a plan is asked, checked before anything is simulated."""
 
+import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -29,11 +30,11 @@ class PlanOptions:
 
 #: What a target can be held to, and the estimate of it at a level of confidence.
 TARGETS: dict[str, Callable[[Estimates, float], Estimate]] = {
-    "requests": Estimates.blocking,
-    "bandwidth": Estimates.bandwidth_blocking,
-    "each-bandwidth": Estimates.worst_bandwidth,
-    "each-class": Estimates.worst_class,
-    "each-pair": Estimates.worst_pair,
+    "requests": lambda found, level: found.blocking(level),
+    "bandwidth": lambda found, level: found.bandwidth_blocking(level),
+    "each-bandwidth": lambda found, level: found.worst_bandwidth(level),
+    "each-class": lambda found, level: found.worst_class(level),
+    "each-pair": lambda found, level: found.worst_pair(level),
 }
 
 
@@ -62,18 +63,31 @@ def plan_options(scenario: Scenario, **given: Any) -> PlanOptions:
     target = options.target_blocking
     if target is None and not scenario.setup.traffic.permanent:
         target = 0.01
+    if splits(scenario, target) and (target or 0) < limits.RAREST:
+        raise InputError(f"--target-blocking: --splitting goes no lower than {limits.RAREST:g}")
     fiber_size = None if scenario.setup.limits else scenario.setup.grid_kind.fiber_size
     return replace(
         options,
         target_blocking=target,
         years=None if options.growth is None else options.years or 5,
         wavelengths=options.wavelengths or fiber_size,
-        budget=options.budget or _usual_budget(scenario.setup, target),
+        budget=options.budget or _usual_budget(scenario, target),
     )
 
 
-def _usual_budget(setup: Setup, target: float | None) -> int:
-    return round(min(max(30_000_000, 30_000 / (target or 1), _for_rare_events(setup)), 3e9))
+def splits(scenario: Scenario, target: float | None) -> bool:
+    """Whether a plan for this target uses splitting."""
+    if scenario.splitting is not None:
+        return scenario.splitting
+    return 0 < (target or 0) < limits.RARE and scenario.setup.context.can_split
+
+
+def _usual_budget(scenario: Scenario, target: float | None) -> int:
+    context, wanted = scenario.setup.context, 30_000 / (target or 1)
+    if splits(scenario, target):  # its work grows with the square of the thresholds
+        in_memory = max((context.memory or 0) * (context.rate or 0), 200)
+        wanted = float(f"{1500 * in_memory * math.log(target or 1) ** 2:.2g}")
+    return round(min(max(30_000_000, wanted, _for_rare_events(scenario.setup)), 3e9))
 
 
 def _for_rare_events(setup: Setup) -> float:
@@ -91,9 +105,14 @@ def idle_options(scenario: Scenario, options: PlanOptions) -> dict[str, str]:
     setup = scenario.setup
     idle = _idle_by_table(scenario, options)
     idle = {key: why for key, why in idle.items() if why != setup.idle.get(key)}
-    is_usual = options.budget == _usual_budget(setup, options.target_blocking)
+    is_usual = options.budget == _usual_budget(scenario, options.target_blocking)
     if setup.context.memory is None and not is_usual:
         idle["budget"] = "traffic with no steady state runs whole for each candidate"
+    if (
+        scenario.splitting
+        and scenario.max_requests != Scenario.model_fields["max_requests"].default
+    ):
+        idle["max_requests"] = "the cap of a plan is --budget"
     if options.target_blocking is None and options.target_on != "requests":
         idle["target_on"] = "with no --target-blocking, the plan carries every connection"
     return idle

@@ -8,6 +8,7 @@ has no more switches than it takes to reach the fewest channels.
 import itertools
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from results.estimates import Estimates
@@ -109,7 +110,7 @@ class Placement:
             runs = in_order(self._glance, new, self._base.jobs, self._progress)
             for nodes, estimates in zip(new, runs, strict=True):
                 scores[nodes] = TARGETS[self._options.target_on](estimates, 0.95)["mean"]
-                self._spent_on_sets += estimates.requests
+                self._spent_on_sets += estimates.effort
             return min(scores, key=scores.__getitem__)
 
         last: Nodes = ()
@@ -131,6 +132,9 @@ class Placement:
         setup = self._one_fewer(nodes)
         if setup.context.memory is None:
             return measure(setup, 1, pulse)
+        if setup.splitting:
+            rough = replace(setup, requests=first_look(setup), precision=0.2)
+            return measure(replace(rough, max_requests=self._options.budget // 30), 1, pulse)
         wanted = min(400 / (self._options.target_blocking or 1), self._options.budget / 30)
         run = Network(setup, progress=pulse).run(max(first_look(setup), round(wanted)))
         return Estimates(run, setup.context)

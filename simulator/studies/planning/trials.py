@@ -17,6 +17,7 @@ from simulator.engine.setup import Setup
 from simulator.policies.table import POLICIES
 from simulator.studies.planning.options import TARGETS, PlanOptions
 from simulator.studies.runs import measure, own_policy
+from simulator.studies.splitting import Splitter
 from simulator.studies.workers.parallel import Progress, core_count
 
 # A run is looked at again and again, so each look must be stricter than the 95% that is reported.
@@ -76,6 +77,8 @@ class Judge:
         if setup.context.memory is None:
             estimates = measure(setup, setup.jobs, self._progress, prepare=tally)
             self.spent += estimates.requests
+        elif setup.splitting:
+            estimates = self._by_splitting(setup)
         else:
             estimates = self._sequential(setup, tally)
         found = self._blocking(estimates, 0.95)
@@ -89,10 +92,10 @@ class Judge:
             per_fiber=setup.usual_plan.wavelengths or 0,
             load=setup.context.load,
             blocking=found,
-            requests=estimates.requests,
+            requests=estimates.effort,
             meets=meets,
             separated=self._is_settled(estimates, setup),
-            wanted=_shortest(setup) if estimates.is_short else 0,
+            wanted=_shortest(setup) if estimates.is_blocking_short else 0,
             details=summarize(estimates),
             by_channel=np.sum(tallies, axis=0) if tallies else None,
             link_loads=_link_loads(estimates),
@@ -119,14 +122,14 @@ class Judge:
         found = self._blocking(estimates, _LOOK_LEVEL)
         if not self._separates(found):
             return False
-        if estimates.is_short:
+        if estimates.is_blocking_short:
             # What is blocked already may be too much, even if the rest of the time blocks nothing.
-            return bool(found["low"] * estimates.requests / _shortest(setup) > (self.target or 0))
+            return bool(found["low"] * estimates.span / _shortest(setup) > (self.target or 0))
         # Such a run's interval is too narrow; at three times its width it errs on the safe side.
         wide = {
             end: 3 * found[end] - 2 * found["mean"]
             for end in ("low", "high")
-            if estimates.stays_correlated
+            if estimates.stays_correlated or estimates.is_lopsided
         }
         return self._separates(found | wide)
 
@@ -134,6 +137,21 @@ class Judge:
         if self.target is None or found["low"] is None:
             return True
         return not found["low"] <= self.target < found["high"]
+
+    def _by_splitting(self, setup: Setup) -> Estimates:
+        assert self.target
+        left = self._budget - self.spent
+        network = Network(setup, progress=self._progress, purpose=BLOCKING)
+        main = Estimates(network.run(min(first_look(setup), self._budget // 50)), setup.context)
+        self.spent += network.machine.serial
+        if self._is_settled(main, setup):
+            return main
+        # As below, a trial takes only a part of what is left.
+        most = max(0.4 * left, self._budget / 25)
+        splitter = Splitter(setup, self.target, most, setup.jobs, self._progress)
+        found = splitter.run(main, lambda own: 0 if self._is_settled(own, setup) else _GROWTH - 1)
+        self.spent += splitter.spent
+        return found
 
     def _sequential(self, setup: Setup, prepare: Callable[[Network], None]) -> Estimates:
         with ThreadPoolExecutor(1) as drawer:

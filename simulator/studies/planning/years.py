@@ -98,7 +98,7 @@ class Planner:
             "load": met.load,
             "slots": met.details["scenario"]["slots"],
             "connections": round(met.requests / scenario.replications) if permanent else None,
-            "moves_per_request": ratio(met.details["moves"], met.requests),
+            "moves_per_request": ratio(met.details["moves"], met.details["requests"]),
             "blocking": met.blocking,
             "next": beyond,
             "separated": all(trial.separated for trial in (met, missed) if trial),
@@ -111,7 +111,9 @@ class Planner:
         if self.context.memory is None:
             return "Use more --replications"
         more = min(round_up(4 * self._options.budget), limits.REQUESTS)
-        return f"To simulate more requests, set --budget to {more}"
+        is_rare = self.context.can_split and (self._options.target_blocking or 1) < 1e-3
+        other = ", or add --splitting" * (is_rare and not self._scenario.splitting)
+        return f"To simulate more requests, set --budget to {more}{other}"
 
     def unlimited(self, year: int) -> Setup:
         """Return a year's setup with the number of channels left open."""

@@ -23,7 +23,7 @@ from traffic_models.model import Model
 from traffic_models.spec import MODELS, with_parameter
 
 _FLAT_WHEN_POOLED = ("switches", "switching", "moves", "crosstalk")
-_LATER_KEYS = ("columns", "cores", "crosstalk", "transponders", *GSNR_KEYS)
+_LATER_KEYS = ("columns", "cores", "crosstalk", "transponders", "splitting", *GSNR_KEYS)
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ class Combinations:
         context = setup.context
         self.inputs |= context.inputs
         kind = f"{context.scenario['policy']} {bool(setup.cuts)} {bool(setup.moves)}"
-        kind += f" {setup.plan.has_crosstalk} {bool(setup.limits)}"
+        kind += f" {setup.plan.has_crosstalk} {bool(setup.limits)} {setup.splitting}"
         self.one_of_each_policy.setdefault(kind, setup)
         opaque = '"python:' in json.dumps(context.scenario).replace('"python:scipy.', "")
         opaque |= setup.custom_policy is not None

@@ -23,6 +23,7 @@ from simulator.scenario.resolve import as_json
 from simulator.scenario.scenario import Scenario
 from simulator.studies.policy_lists import listed_policies
 from simulator.studies.runs import measure, own_policy
+from simulator.studies.splitting import compile_splitting
 from simulator.studies.sweeps.combinations import Combinations, Point
 from simulator.studies.sweeps.formulas import formula_for
 from simulator.studies.sweeps.point_store import MARKER, PointStore, code_digest
@@ -170,6 +171,8 @@ def _workers(
         compile_ahead(combinations.one_of_each_policy.values(), cores, own_process)
         for setup in combinations.one_of_each_policy.values():
             Machine(setup, 0, MEASUREMENT)  # compiles once, for all workers
+            if setup.splitting:
+                compile_splitting(setup)
         code_digest()
         with forked(here, count, own_process) as submit:
             yield submit, 2 * count

@@ -1,0 +1,130 @@
+"""Two short plain runs, which find the requests to watch and fit the forecasts of their places."""
+
+from typing import cast
+
+import numpy as np
+
+from simulator.compiled.lanes import LANES
+from simulator.compiled.records import Records, new_records
+from simulator.engine.carriers.table import way_of
+from simulator.engine.setup import Setup
+from simulator.splitting import outlook as terms
+from simulator.splitting.gauges import (
+    Floats,
+    Integers,
+    Sample,
+    candidates_in,
+    channels_of,
+    chosen_among,
+    sample_of,
+    steering,
+    usual_rarity,
+)
+from simulator.splitting.outlook import FREE_AHEAD, FREE_NOW, HORIZONS, PLACES, Outlook
+from simulator.splitting.places import Counting, Gauge
+from simulator.splitting.trunk import FLAT, LONGEST_STEP, Pulse, Round, Trunk
+from traffic_models.clock import FOREVER
+from traffic_models.generated import GeneratedTraffic
+from traffic_models.model import BLOCK
+
+_GONE = (0.02, 0.06, 0.12, 0.22, 0.35, 0.5, 0.68, 0.85)  # of the load, by each horizon
+_LENGTH = 400  # of the second run, in memories; the first has half
+_BINS_PER_NAT, _LOWEST_BIN = 32, 256
+
+
+def survey(setup: Setup, trunk: Trunk, pulse: Pulse, most: float) -> Outlook:
+    """Return the measure for this setup. It takes the trunk on by at the `most` requests."""
+    traffic, sample = cast("GeneratedTraffic", setup.traffic), sample_of(setup)
+    memory = traffic.memory * traffic.rate  # in requests
+    candidates, chances = candidates_in(setup, sample)
+    blank = _blank(setup, candidates)
+    first = _watch(trunk, blank, min(_LENGTH / 2 * memory, most / 3), 500, pulse)
+    chosen, chances = chosen_among(candidates, first.seen, chances, 2 * setup.line.links + 4)
+
+    horizons = _horizons(sample, 5 * traffic.memory * traffic.clock.resolution)
+    outlook = _blank(setup, cast("Records[Gauge]", candidates[chosen]))
+    if not traffic.is_memoryless:
+        padded = np.pad(horizons, (0, LANES - HORIZONS), constant_values=FOREVER)
+        outlook = outlook._replace(horizons=padded, usual=_usual(setup, sample, horizons))
+    length = min(_LENGTH * memory, most / 2)
+    looks = length / (horizons[0] / traffic.clock.resolution * traffic.rate)
+    second = _watch(trunk, outlook, length, min(looks, 100_000 / (len(chosen) + 1), 12_000), pulse)
+    return _fitted(outlook, second, horizons, chances)
+
+
+def blank_outlook(setup: Setup) -> Outlook:
+    """Return one that watches nothing."""
+    return _blank(setup, new_records(Gauge, 0))
+
+
+def _blank(setup: Setup, gauges: Records[Gauge]) -> Outlook:
+    links = setup.line.links
+    kept = (setup.kept_wavelengths or 0) * (way_of(setup) == "fiber switching")
+    return Outlook(
+        gauges=gauges,
+        counting=Counting(channels_of(setup), np.zeros((2, kept))),
+        horizons=np.zeros(0, np.int64),
+        usual=np.zeros((links, HORIZONS)),
+        leaving=np.zeros((links + 1, HORIZONS + 1)),
+        terms=np.zeros((0, terms.VARIANCE + 1, HORIZONS)),
+        scales=np.zeros((0, 2)),
+    )
+
+
+def _watch(trunk: Trunk, outlook: Outlook, length: float, looks: float, pulse: Pulse) -> Round:
+    step = int(np.clip(length / looks, 1, LONGEST_STEP))
+    rows = int(np.clip(length / step, 100, 2 * looks + 100))
+    return trunk.explore(outlook, FLAT, step, rows, pulse, rows=rows)
+
+
+def _horizons(sample: Sample, longest: float) -> Integers:
+    """Return the ticks after which the shares `_GONE` of the load have left."""
+    order = sample.hold[:BLOCK].argsort()
+    hold, size = sample.hold[order].astype(float), sample.size[order].astype(float)
+    gone = (hold * size).cumsum() + hold * (size.sum() - size.cumsum())
+    times = np.interp(_GONE, np.append(0, gone / gone[-1]), np.append(0, hold))
+    return np.asarray(times.clip(1, longest), np.int64)
+
+
+def _usual(setup: Setup, sample: Sample, horizons: Integers) -> Floats:
+    traffic = cast("GeneratedTraffic", setup.traffic)
+    each = traffic.rate / traffic.clock.resolution / len(sample.size)
+    usual = np.zeros((setup.line.nodes, HORIZONS))
+    for column, horizon in zip(usual.T, horizons, strict=True):
+        load = np.minimum(sample.hold, horizon) * each * sample.size
+        column += np.bincount(sample.first, load, len(usual))
+        column -= np.bincount(sample.last, load, len(usual))
+    return usual.cumsum(0)[:-1]
+
+
+def _fitted(outlook: Outlook, found: Round, horizons: Integers, chances: Floats) -> Outlook:
+    """Regress each gauge's places at each horizon on what is seen now."""
+    places, (ticks, bursting) = steering(outlook.gauges, found.seen), found.when.T
+    fits = np.zeros((len(chances), terms.VARIANCE + 1, HORIZONS))
+    for horizon, ahead in enumerate(horizons):
+        later = ticks.searchsorted(ticks + ahead - np.diff(ticks).mean() / 2)
+        later = np.maximum(later, np.arange(1, len(ticks) + 1))
+        now = np.flatnonzero(later < len(ticks))
+        for gauge, fit in enumerate(fits[:, :, horizon]):
+            known = found.seen[now, gauge][:, [PLACES, FREE_NOW, FREE_AHEAD + horizon]]
+            known, wanted = np.column_stack([known, bursting[now]]), places[later[now], gauge]
+            fit[:] = _regression(known, wanted)
+    # From the usual state, a block takes the usual rarity of no place, and then such a request.
+    asking = -np.log(chances)
+    usual = usual_rarity(places) + asking + 0.1
+    span = _BINS_PER_NAT * max(usual.min(initial=np.inf), 16)
+    scales = np.stack([_LOWEST_BIN + span * (1 - asking / usual), span / usual], 1)
+    return outlook._replace(terms=fits, scales=scales)
+
+
+def _regression(known: Floats, wanted: Floats) -> Floats:
+    """Return the factors, the constant and the variance. Columns that agree share their factor."""
+    if len(wanted) < 10:
+        return np.array([0, 0, 0, 0, 1e9, 1])
+    mean, spread = known.mean(0), known.std(0)
+    spread[spread <= 1e-9 * np.abs(mean)] = np.inf
+    scaled, centered = (known - mean) / spread, wanted - wanted.mean()
+    ridge = 1e-3 * len(wanted) * np.eye(len(mean))
+    factors = np.linalg.solve(scaled.T @ scaled + ridge, scaled.T @ centered)
+    variance = (centered - scaled @ factors).var() + 0.01 * centered.var() + 1e-6
+    return np.array([*(factors / spread), wanted.mean() - factors / spread @ mean, variance])
