@@ -138,7 +138,7 @@ def _settings(values: dict[str, Any]) -> list[tuple[str, str]]:
             value is not None
             and value is not False
             and value != []
-            and (key != "max_requests" or values.get("precision"))
+            and (key != "max_requests" or values.get("precision") or values.get("splitting"))
         ):
             text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
             rows.append((key, text.removesuffix(".0") if len(text) < 1500 else f"{text[:1500]}..."))

@@ -22,6 +22,9 @@ from results.statistics import Estimate, ratio
 _REQUESTS, _ASKED, _REFUSED, _BATCHES = range(4, 8)
 
 FEWEST_STRETCHES = 40
+_CAUTION = (
+    1.2  # on the variance: a run stops as soon as that seems low, and so is apt to flatter it
+)
 _FEW, _TOO_MUCH = 3, 0.3  # so many stretches may not carry over this share of the estimate
 
 
@@ -176,7 +179,7 @@ def _interval(
     from scipy.special import gammaincinv, ndtri
 
     tail = (1 - level) / 2
-    lumps = lumps * (statistics.student(max(freedom, 1) + 1, level) / ndtri(tail)) ** 2
+    lumps = lumps * _CAUTION * (statistics.student(max(freedom, 1) + 1, level) / ndtri(tail)) ** 2
     count, requests = weights / lumps, np.maximum(requests, 1e-300)
     low, high = gammaincinv(count.clip(1e-9), tail), gammaincinv(count + 1, 1 - tail)
     ends = {

@@ -33,6 +33,7 @@ class Vector(Protocol[Item]):
     def __sub__(self, other: "Vector[Item] | Item", /) -> "Vector[Item]": ...
     def __mul__(self, other: "Vector[Item] | Item", /) -> "Vector[Item]": ...
     def __and__(self, other: "Vector[Item] | Item", /) -> "Vector[Item]": ...
+    def __rshift__(self, other: int, /) -> "Vector[Item]": ...
 
 
 class _Load(Protocol):
@@ -50,7 +51,8 @@ class _Lane(Protocol):
     def __call__(self, lanes: Vector[Item], index: int, /) -> Item: ...
 
 
-_Compare = Callable[[Vector[int], Vector[int] | int], int]
+class _Compare(Protocol):
+    def __call__(self, lanes: Vector[Item], other: Vector[Item] | Item, /) -> int: ...
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -226,6 +228,7 @@ _define_operator(operator.add, "add")
 _define_operator(operator.sub, "sub")
 _define_operator(operator.mul, "mul")
 _define_operator(operator.and_, "and_")
+_define_operator(operator.rshift, "ashr")
 
 load: _Load = _loader(LANES)  # LANES items along the last axis, from the index on
 load_wide: _Load = _loader(WIDE)

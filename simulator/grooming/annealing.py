@@ -131,13 +131,13 @@ def _ruin(packing: Packing, work: Work) -> tuple[int, int, int]:
             ):
                 _take(packing, work, circuit)
             circuit = following
-    return (one, other, node) if crossing else (UNPLACED, UNPLACED, len(packing.room))
+    return (one, other, node) if crossing else (UNPLACED, UNPLACED, len(packing.ends))
 
 
 @inlined
 def _order(packing: Packing, work: Work, heat: Heat, beyond: int) -> None:
     """Sort the lifted circuits by a random blend of size, length and chance. Alike ones adjoin."""
-    nodes, units = len(packing.room), packing.totals[0]["units"]
+    nodes, units = len(packing.ends), packing.totals[0]["units"]
     by_size, by_length, by_chance = chance(packing) * 3, chance(packing) * 2, chance(packing)
     if not heat.by_size and draw(packing, 2):  # the small first, so that more of them fit
         by_size, by_length = -by_size, -by_length

@@ -29,10 +29,13 @@ def pair_by_pair(problem: Problem) -> Integers:
     """Give each node pair its own lightpaths, from end to end, as if nothing were lit."""
     pairs = problem.first * problem.nodes + problem.last
     order = np.argsort(pairs, kind="stable")
-    design, taken = np.zeros_like(pairs), 0
-    for rows in np.split(order, np.flatnonzero(np.diff(pairs[order])) + 1):
-        design[rows] = taken + decreasing_fit(problem.need[rows], problem.units)
-        taken = int(design[rows].max()) + 1
+    begins = np.flatnonzero(np.diff(pairs[order], prepend=-1))
+    sizes, within = np.diff(begins, append=len(order)), np.zeros_like(pairs)
+    for pair in np.flatnonzero(np.add.reduceat(problem.need[order], begins) > problem.units):
+        own = slice(begins[pair], begins[pair] + sizes[pair])
+        within[own] = decreasing_fit(problem.need[order[own]], problem.units)
+    taken, design = np.maximum.reduceat(within, begins) + 1, np.zeros_like(pairs)
+    design[order] = within + (taken.cumsum() - taken).repeat(sizes)
     return tidied(replace(problem, lit=np.full_like(pairs, UNPLACED)), design)
 
 
@@ -79,17 +82,30 @@ def tidied(problem: Problem, design: Integers) -> Integers:
         return design
     starts, stops = first[order][begins], np.maximum.reduceat(last[order], begins)
     homes = np.maximum.reduceat(problem.lit[placed][order], begins)
-    busy = [0] * problem.nodes  # for each link, a bit for each channel
-    for at in np.lexsort((-stops, starts, homes == UNPLACED)).tolist():
-        links = range(starts[at], stops[at])
-        if homes[at] == UNPLACED:
-            taken = functools.reduce(operator.or_, busy[links.start : links.stop])
-            homes[at] = (~taken & (taken + 1)).bit_length() - 1
-        for link in links:
-            busy[link] |= 1 << int(homes[at])
+    homes = _lowest_homes(problem.nodes, starts, stops, homes)
     moved = design.copy()
     moved[placed[order]] = np.repeat(homes, np.diff(begins, append=len(order)))
     return moved
+
+
+def _lowest_homes(nodes: int, starts: Integers, stops: Integers, homes: Integers) -> Integers:
+    """Give each stretch with no home the lowest free channel, from left to right."""
+    # Sets of channels are bits: those that are lit on each link, and those freed at each node.
+    lit, freed, taken, node = [0] * nodes, [0] * (nodes + 1), 0, 0
+    order, has_lit = np.lexsort((-stops, starts, homes == UNPLACED)), (homes != UNPLACED).any()
+    found = []
+    for start, stop, home in np.stack([starts, stops, homes], 1)[order].tolist():
+        if home != UNPLACED:
+            lit[start:stop] = [own | 1 << home for own in lit[start:stop]]
+        else:
+            while node < start:
+                node += 1
+                taken &= ~freed[node]
+            barred = functools.reduce(operator.or_, lit[start:stop], taken) if has_lit else taken
+            home = (~barred & (barred + 1)).bit_length() - 1
+            taken, freed[stop] = taken | 1 << home, freed[stop] | 1 << home
+        found.append(home)
+    return np.array(found, np.int64)[order.argsort()]
 
 
 def lightest_last(problem: Problem, design: Integers) -> Integers:

@@ -71,7 +71,7 @@ def services_of(
         listed = reading.once(
             read_services, Path(values.services), corridor, grid.capacity, grid.plan
         )
-        return _placed(reading, listed, grid)
+        return _placed(reading, listed, grid, values.jobs or 2)
     with blaming("--services"), malformed("as a design"):
         require_same_line(design.facts, corridor.line, reading)
         if unplaced := design.facts["unplaced"]:
@@ -88,7 +88,7 @@ def services_of(
         if not rows:
             return None
         listed = services_of_rows(Reading(), rows, corridor, grid.capacity, grid.plan)
-    return _placed(reading, listed, grid)
+    return _placed(reading, listed, grid, values.jobs or 2)
 
 
 def standing_of(services: ServiceList | Lightpaths, kind: GridKind) -> Standing:
@@ -130,7 +130,7 @@ def _within(limits: OwnLimits, problem: Problem, design: Integers) -> Integers:
     return design
 
 
-def _placed(reading: Reading, services: ServiceList, grid: GridPart) -> ServiceList:
+def _placed(reading: Reading, services: ServiceList, grid: GridPart, cores: int) -> ServiceList:
     """Return a row for each circuit, all lit. No seed, clock or count of channels plays a part."""
     capacity, plan, limits = grid.capacity, grid.plan, grid.limits
     rows = np.arange(len(services.quantity)).repeat(services.quantity)
@@ -140,7 +140,7 @@ def _placed(reading: Reading, services: ServiceList, grid: GridPart) -> ServiceL
         key = ("placed", capacity, *(array.tobytes() for array in arrays))
         if key not in reading.cache:
             problem = circuits_of(services, rows, capacity.value, None)
-            allowance = Allowance(effort=_EFFORT, proves=False)
+            allowance = Allowance(effort=_EFFORT, cores=cores, proves=False)
             reading.cache[key] = solve(problem, Goal(), allowance).design
         channel = reading.cache[key] + 1
         _doubt_cuts(

@@ -2,8 +2,9 @@
 
 A connection has rank 1 if another channel has room for it as it is. It has rank r + 1 if moving
 those of rank r or less would make room. `soft` is the room there would be with all the ranked ones
-gone, so one vector operation rules out most channels. Two connections may count on the same room,
-so an estimate may fail when it is carried out.
+gone, so one vector operation rules out many channels. Most others would take too many moves, since
+every link that lacks room must be crossed by one that moves. Two connections may count on the same
+room, so an estimate may fail when it is carried out.
 """
 
 from typing import NamedTuple, TypedDict
@@ -15,12 +16,13 @@ from simulator.channels.sections import Sections, part_in
 from simulator.channels.state import NONE, State, aligned
 from simulator.compiled import lanes
 from simulator.compiled.intrinsics import natural, short_loop
-from simulator.compiled.kernels import outlined
-from simulator.compiled.lanes import LANES, WIDE
+from simulator.compiled.kernels import inlined, outlined
+from simulator.compiled.lanes import LANES, WIDE, Vector
 from simulator.compiled.records import Int32, Records, new_records
 from simulator.engine.live import NOW, Live, route_of
 
 NEVER = 2**20  # as a rank or a number of moves
+_GROUP = 8  # links
 
 
 class Piece(TypedDict):
@@ -54,6 +56,8 @@ class Mover(NamedTuple):
     pieces: Records[Piece]  # item 0 is the request
     head: NDArray[np.int32]  # [channel]: its first piece, or NONE
     soft: NDArray[np.int32]  # [link, channel]
+    coarse: NDArray[np.int32]  # [group of links, channel]: the least of `soft`
+    reach: NDArray[np.int32]  # [link, channel]: the last node of a ranked piece that crosses it
     short: NDArray[np.int64]  # [link]: the room that is still lacking
     tried: NDArray[np.bool_]  # [channel]
     pending: NDArray[np.int64]  # a stack of pieces, each waiting for the next to move
@@ -65,6 +69,8 @@ def new_mover(links: int, width: int, slots: int, most: int) -> Mover:
         pieces=new_records(Piece, slots + 1),
         head=np.zeros(width, np.int32),
         soft=aligned((links, width), np.int32),
+        coarse=aligned((links // _GROUP, width), np.int32),
+        reach=aligned((links, width), np.int32),
         short=np.zeros(links, np.int64),
         tried=np.zeros(width, bool),
         pending=np.zeros(most + 2, np.int64),
@@ -89,8 +95,34 @@ def survey(line: Sections[State, Mover], at: int, state: State, live: Live) -> i
             count += 1
     for link in range(len(state.room)):
         for base in range(0, len(mover.head), LANES):
-            lanes.store(mover.soft, (link, base), lanes.load(state.room, (link, base)))
+            room = lanes.load(state.room, (link, base))
+            lanes.store(mover.soft, (link, base), room)
+            lanes.store(mover.reach, (link, base), room * 0)
+    _coarsen(state, mover)
     return count
+
+
+@inlined
+def _least(
+    rows: NDArray[np.int32], start: int, stop: int, base: int, least: Vector[int]
+) -> Vector[int]:
+    for row in range(start, stop):
+        short_loop()
+        least = lanes.minimum(least, lanes.load_wide(rows, (row, base)))
+    return least
+
+
+@outlined
+def _coarsen(state: State, mover: Mover) -> None:
+    for group in range(len(state.room) // _GROUP):
+        for base in range(0, len(mover.head), WIDE):
+            start = group * _GROUP
+            least = lanes.load_wide(mover.soft, (start, base))
+            lanes.store(
+                mover.coarse,
+                (group, base),
+                _least(mover.soft, start + 1, start + _GROUP, base, least),
+            )
 
 
 @outlined
@@ -99,8 +131,8 @@ def rank_pieces(state: State, mover: Mover, count: int, rank: int, most: int) ->
     for number in range(1, count):
         piece = mover.pieces[number]
         if piece["rank"] == NEVER:
-            moves, target = cheapest_channel(state, mover, number, rank)
-            if moves < most:
+            moves, target = cheapest_channel(state, mover, number, rank, most - 1)
+            if moves != NEVER:
                 piece["rank"], piece["moves"], piece["target"] = rank, moves + 1, target
     found = False
     for number in range(1, count):
@@ -109,21 +141,52 @@ def rank_pieces(state: State, mover: Mover, count: int, rank: int, most: int) ->
             found = True
             for link in range(piece["first"], piece["last"]):
                 short_loop()
-                mover.soft[natural(link), natural(piece["channel"])] += piece["need"]
+                cell = natural(link), natural(piece["channel"])
+                mover.soft[cell] += piece["need"]
+                mover.reach[cell] = max(mover.reach[cell], piece["last"])
+    _coarsen(state, mover)
     return found
 
 
+@inlined
+def _with_soft_room(mover: Mover, piece: Piece, base: int) -> int:
+    """Return the mask of the WIDE channels from `base` on where `soft` holds the piece."""
+    first, last, need = natural(piece["first"]), natural(piece["last"]), piece["need"]
+    low, high = (first + _GROUP - 1) // _GROUP, last // _GROUP
+    least = _least(mover.coarse, low, high, base, lanes.load_wide(mover.soft, (first, base)))
+    if not lanes.at_least(least, need):
+        return 0
+    least = _least(mover.soft, first + 1, min(low * _GROUP, last), base, least)
+    return lanes.at_least(_least(mover.soft, max(high, low) * _GROUP, last, base, least), need)
+
+
+@inlined
+def _fewest_pieces(state: State, mover: Mover, piece: Piece, base: int) -> Vector[int]:
+    """Return how many ranked pieces it takes to cross every link that lacks room for this one."""
+    count = crossed = lanes.load_wide(state.group, base) * 0
+    for link in range(piece["first"], piece["last"]):
+        short_loop()
+        lacks = lanes.load_wide(state.room, (link, base)) - piece["need"]
+        anew = (lacks & (crossed - (link + 1))) >> 31  # -1 where both are negative, else 0
+        crossed = lanes.maximum(crossed, lanes.load_wide(mover.reach, (link, base)) & anew)
+        count = count - anew
+    return count
+
+
 @outlined
-def cheapest_channel(state: State, mover: Mover, number: int, rank: int) -> tuple[int, int]:
-    """Return the fewest moves below `rank` that make room for a piece elsewhere, and where."""
+def cheapest_channel(
+    state: State, mover: Mover, number: int, rank: int, most: int
+) -> tuple[int, int]:
+    """Return the fewest moves below `rank` that make room for a piece elsewhere, and where.
+
+    If that is over the `most`, they are NEVER.
+    """
     piece, limit = mover.pieces[natural(number)], state.counts[0]["limit"]
     fewest, best = NEVER, NONE
     for base in range(0, limit, WIDE):
-        least = lanes.load_wide(mover.soft, (piece["first"], base))
-        for link in range(piece["first"] + 1, piece["last"]):
-            short_loop()
-            least = lanes.minimum(least, lanes.load_wide(mover.soft, (link, base)))
-        hopeful = lanes.at_least(least, piece["need"])
+        hopeful = _with_soft_room(mover, piece, base)
+        if hopeful and rank > 1:
+            hopeful &= ~lanes.at_least(_fewest_pieces(state, mover, piece, base), most + 1)
         while hopeful:
             channel = base + lanes.first_bit(hopeful)
             hopeful &= hopeful - 1
@@ -133,19 +196,22 @@ def cheapest_channel(state: State, mover: Mover, number: int, rank: int) -> tupl
                 continue
             if rank == 1:
                 return 0, channel
-            moves, _ = clearing(state, mover, number, channel, rank)
-            if moves < fewest:
-                fewest, best = moves, channel
+            moves, _ = clearing(state, mover, number, channel, rank, most)
+            if moves != NEVER:
+                fewest, best, most = moves, channel, moves - 1
             if number and fewest < rank:  # it has no lower rank, so no channel takes fewer
                 return fewest, best
     return fewest, best
 
 
 @outlined
-def clearing(state: State, mover: Mover, number: int, channel: int, rank: int) -> tuple[int, int]:
+def clearing(
+    state: State, mover: Mover, number: int, channel: int, rank: int, most: int
+) -> tuple[int, int]:
     """Return the moves that make room for a piece on a channel, and the first piece to move.
 
-    Greedily, each next one is that which relieves the most for its moves.
+    Greedily, each next one is that which relieves the most for its moves. Over the `most`, they
+    are NEVER.
     """
     piece, short = mover.pieces[natural(number)], mover.short
     lacking = 0
@@ -172,7 +238,8 @@ def clearing(state: State, mover: Mover, number: int, channel: int, rank: int) -
                 if relief * best_moves > best_relief * own["moves"]:
                     best, best_relief, best_moves = other, relief, own["moves"]
             other = own["following"]
-        if best == NONE:
+        # No later piece relieves more for its moves than this one.
+        if best == NONE or float(lacking) * best_moves > 1.000001 * best_relief * (most - moves):
             return NEVER, NONE
         own = mover.pieces[natural(best)]
         own["counted"] = True
@@ -181,4 +248,4 @@ def clearing(state: State, mover: Mover, number: int, channel: int, rank: int) -
             short[natural(link)] = max(short[natural(link)] - own["need"], 0)
         leader = leader if moves else best
         moves, lacking = moves + best_moves, lacking - best_relief
-    return moves, leader
+    return (moves, leader) if moves <= most else (NEVER, NONE)

@@ -102,8 +102,8 @@ def search(line: _Line, at: int, memory: object, live: Live, made: int) -> tuple
             break
         mover.tried[:] = False
         for _ in range(_MOST_TRIES):
-            moves, channel = cheapest_channel(state, mover, 0, rank + 1)
-            if moves > most:
+            moves, channel = cheapest_channel(state, mover, 0, rank + 1, most)
+            if moves == NEVER:
                 break
             mover.tried[channel], mover.pieces[0]["target"] = True, channel
             cleared, reached = carry_out(state, at, mover, memory, rank + 1, made)
@@ -132,7 +132,7 @@ def clear(
             _mark(state, mover, depth, POOL)
         if target == NONE:
             below = piece["rank"] if number else rank
-            moves, leader = clearing(state, mover, number, piece["target"], below)
+            moves, leader = clearing(state, mover, number, piece["target"], below, NEVER)
             if moves == NEVER:
                 break
             if moves:
