@@ -8,6 +8,7 @@ From the top down:
 - `kinds`: the result types, and `load`
 - `report`, `workbook`, `command`: the page, the spreadsheet, and the command that repeats a result
 - `traffic_file`: a forecast's traffic, as a scenario file
+- `pictures`, `painter`: the pictures as files, and who draws them
 - `plots`: pictures, as functions that take and return matplotlib axes
 - `views`: the answer in words and small tables
 - `storage`, `folder`: writing a folder safely, and reading it back

@@ -1,21 +1,23 @@
 """The pictures of a result, and its page: one HTML file that needs no network."""
 
 import base64
-import io
 import json
 import logging
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from results.command import repeat_command
 from results.folder import MANIFEST, OutputFolder
+from results.painter import PAINTER
 from results.record import Record
 from results.storage import EARLIER, SUMMARY, copy_name
 from results.views import view_of
+
+if TYPE_CHECKING:
+    from results.pictures import Picture
 
 # The pictures on the first printed page: for each row, their places among all.
 _FRONTS = {"design": [[0]], "forecast": [[0], [1], [2, 3]]}
@@ -44,17 +46,12 @@ def fragment(result: Record) -> str:
 
 def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
     """Stage each picture in each format, and `report.html`."""
-    from results.plots.gallery import pictures_of  # loads matplotlib
-
-    pictures = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        for name, caption, figure in pictures_of(result):
-            images = {kind: _render(figure, kind) for kind in dict.fromkeys(["png", *formats])}
-            for kind in formats:
-                folder.stage(f"{name}.{kind}").write_bytes(images[kind])
-            pictures.append({"caption": caption, "data": base64.b64encode(images["png"]).decode()})
-    if any("Glyph" in str(warning.message) for warning in caught):
+    pictures, painted = [], _painted(result, formats)
+    for name, caption, images, _ in painted:
+        for kind in formats:
+            folder.stage(f"{name}.{kind}").write_bytes(images[kind])
+        pictures.append({"caption": caption, "data": base64.b64encode(images["png"]).decode()})
+    if any(lacks_letters for *_, lacks_letters in painted):
         logging.getLogger("wdmline").warning(
             "warning: the pictures' font lacks some letters of the names. "
             "Set font.family in matplotlibrc"
@@ -70,6 +67,14 @@ def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
         version=summary["version"],
     )
     folder.stage("report.html").write_text(page, encoding="utf-8", errors="replace")
+
+
+def _painted(result: Record, formats: Sequence[str]) -> "list[Picture]":
+    if (painter := PAINTER.get()) and (painted := painter(result, formats)) is not None:
+        return painted
+    from results.pictures import count_of, picture_of  # loads matplotlib
+
+    return [picture_of(result, number, formats) for number in range(count_of(result))]
 
 
 def _with_copies(summary: dict[str, Any]) -> Any:
@@ -117,18 +122,6 @@ def _without_folders(summary: dict[str, Any]) -> Callable[[Any], Any]:
         return value
 
     return hide
-
-
-def _render(figure: Any, kind: str) -> bytes:
-    from matplotlib import rc_context
-
-    buffer = io.BytesIO()
-    dpi = min(200, 3000 / figure.get_size_inches().prod() ** 0.5)  # at most 9 million pixels
-    # Journals want TrueType in PDF, and text that stays text in SVG can be searched and edited.
-    with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "wdmline"}):
-        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
-    return buffer.getvalue()
 
 
 def _settings(values: dict[str, Any]) -> list[tuple[str, str]]:

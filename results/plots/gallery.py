@@ -33,34 +33,36 @@ _OF_CONNECTIONS: dict[str, tuple[str, Callable[..., Any]]] = {
 }
 
 
-def pictures_of(result: Record) -> Iterator[tuple[str, str, Figure]]:
-    """Yield each picture's name, caption and figure. No window system is involved."""
-    for name, caption, plot in (*_ENTRIES[result.facts["kind"]](result), *_reach(result)):
-        width, height = style.SIZE
-        if name in ("connections", "assignment"):
-            rows = result.tables[name]["channel" if name == "connections" else "color"].max(
-                initial=0
-            )
-            height = max(height, 1.2 + 0.075 * min(rows, MOST_CHANNELS))
-        if name == "spectrum":
-            height = 6.5
-        if name == "cross_section":
-            height = 5.2
-        if name == "core_spectra":
-            width, height = spectra_size(result)
-        if name == "differences":
-            height = 1.6 + 0.42 * len(result.facts["policies"])
-        if name == "design":
-            width, height = chart_size(result)
-        if name == "alternatives":
-            width, height = alternatives_size(result)
-        if result.facts["kind"] == "forecast":
-            width, height = {"first_link": LOW, "spend": HALF, "transponders": HALF}.get(name, WIDE)
-        if name == "reach":
-            width, height = reach_size(result)
-        figure = Figure(figsize=(width, height), layout="constrained")
-        plot(result, figure.add_subplot())
-        yield name, caption, figure
+def entries_of(result: Record) -> list[Entry]:
+    """Return each picture's name and caption, and the function that draws it."""
+    return [*_ENTRIES[result.facts["kind"]](result), *_reach(result)]
+
+
+def figure_of(result: Record, name: str, plot: Callable[..., Any]) -> Figure:
+    """No window system is involved."""
+    width, height = style.SIZE
+    if name in ("connections", "assignment"):
+        rows = result.tables[name]["channel" if name == "connections" else "color"].max(initial=0)
+        height = max(height, 1.2 + 0.075 * min(rows, MOST_CHANNELS))
+    if name == "spectrum":
+        height = 6.5
+    if name == "cross_section":
+        height = 5.2
+    if name == "core_spectra":
+        width, height = spectra_size(result)
+    if name == "differences":
+        height = 1.6 + 0.42 * len(result.facts["policies"])
+    if name == "design":
+        width, height = chart_size(result)
+    if name == "alternatives":
+        width, height = alternatives_size(result)
+    if result.facts["kind"] == "forecast":
+        width, height = {"first_link": LOW, "spend": HALF, "transponders": HALF}.get(name, WIDE)
+    if name == "reach":
+        width, height = reach_size(result)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    plot(result, figure.add_subplot())
+    return figure
 
 
 def _run(result: Record) -> Iterator[Entry]:

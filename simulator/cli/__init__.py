@@ -1,6 +1,7 @@
 """The `wdmline` command: flags in, tables out.
 
 - `entry`: start-up, Ctrl-C and exit codes
+- `painter`: a second process, for the pictures
 - `app`: the table of commands
 - `run`, `compare`, `sweep`, `plan`, `design`, `forecast`, `color`, `report`: one file for each
 - `flags`, `common`: the scenario's fields and the output's options as flags; what commands share

@@ -9,6 +9,9 @@ import traceback
 from collections.abc import Sequence
 from typing import NoReturn
 
+from results.painter import PAINTER
+from simulator.cli.painter import start_painter
+
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
@@ -41,11 +44,14 @@ def start() -> NoReturn:
     """
     # The work is in threads of our own, and idle BLAS threads only reserve memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    code = 1
+    # The libraries make a million objects as they load, and none of them is garbage.
+    gc.set_threshold(200_000, 20, 100)
+    code, painter = 1, start_painter(sys.argv[1:])
 
     def work() -> None:
         nonlocal code
         try:
+            PAINTER.set(painter)
             code = main()
         except BaseException:
             traceback.print_exc()

@@ -113,6 +113,7 @@ class Kernel(Generic[Function]):
         self._function = bind(function, f"{label}_{source_digest(*_SOURCES)}", **parts)
         self._label = label
         self._entry: Function | None = None
+        self._kept: object = None  # what owns its machine code
 
     def prepare(self, *example: object) -> Function:
         """Return the machine code's entry, which takes only arguments typed like `example`.
@@ -151,6 +152,9 @@ class Kernel(Generic[Function]):
             cached = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
             files = _CacheFiles(Path(cached.stats.cache_path), self._function.__qualname__)
             files.drop_if_damaged()
+            if loaded := _loaded(cached, signature):
+                self._kept = loaded
+                return loaded.entry_point
             entry = cached.compile(signature)
             if cached.stats.cache_misses:
                 files.seal()
@@ -165,6 +169,24 @@ class Kernel(Generic[Function]):
 
     def _compile(self, signature: tuple[Any, ...]) -> Any:
         return numba.njit(nogil=True, **_OPTIONS)(self._function).compile(signature)
+
+
+def _loaded(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """Return what the cache has, or None to have Numba look for it in its usual way.
+
+    That way first loads the whole compiler, which takes as long as importing Numba. This one is
+    not public, and so may stop working.
+    """
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.runtime import rtsys
+
+        with global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            return dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+    except Exception as error:
+        _log.debug("loading a kernel the slow way: %r", error)
+        return None
 
 
 @contextlib.contextmanager

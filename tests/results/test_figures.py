@@ -97,7 +97,7 @@ def test_connections_have_one_color_for_each_rate_and_pooled_has_none():
 
 
 def test_page_names_no_folder_and_its_command_runs_from_its_own(wdmline, monkeypatch, tmp_path):
-    monkeypatch.setattr("results.plots.gallery.pictures_of", lambda _: [])
+    monkeypatch.setattr("results.plots.gallery.entries_of", lambda _: [])
     trace = write("t.csv", "time,from,to,bandwidth,note\n0,0,1,1,x")
     first = wdmline("run --nodes 2 --json --out a --trace", [tmp_path / trace]).json
     page = Path("a/report.html").read_text("utf-8")

@@ -168,7 +168,7 @@ def test_stored_forecast_opens_whole_and_its_front_has_four_pictures(with_histor
 
 def test_command_of_the_page_repeats_it_without_the_originals(wdmline, monkeypatch):
     monkeypatch.setattr("results.report._FRONTS", {})
-    monkeypatch.setattr("results.plots.gallery.pictures_of", lambda _: [])
+    monkeypatch.setattr("results.plots.gallery.entries_of", lambda _: [])
     write("list.csv", "from,to,rate,qty\nA,C,100,3\nB,C,10,9")
     design("list.csv", nodes="A,B,C", spans=80, transponders=CATALOG).save("built", plots=False)
     first = wdmline(
