@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import baselines
 import numpy as np
@@ -16,7 +16,7 @@ SHORT = Scenario(nodes=8, load=40, policy="first-fit")
 SLOTS = W3.replace(nodes=8, slots=160)
 
 
-def in_simpy_requests(work: str, task, target: float) -> Row:
+def in_simpy_requests(work: str, task: Callable[[], object], target: float) -> Row:
     ours, plain = best_times(task, lambda: baselines.plain_simpy(100_000), turns=2)
     work += ": its time, in millions of plain SimPy requests"
     return Row(work, ours / plain / 10, "at most", target, f"{ours:.1f} s")
@@ -74,52 +74,52 @@ def intervals() -> Iterator[Row]:
         yield Row(f"{name}: intervals that cover it", covered, "at least", 0.92, note)
 
 
-#: Each blocks about one request in 100,000.
+#: Each blocks one to four requests in 100,000; the three slowest, about ten times as many.
 PLAIN = {
     **{
         f"`{policy}`": SHORT.replace(policy=policy, channels=channels)
         for policy, channels in {
-            "first-fit": 32,
-            "adamy-erlebach": 36,
-            "kierstead-trotter": 44,
-            "narayanaswamy": 40,
-            "best-fit": 32,
-            "most-used": 32,
-            "least-used": 37,
+            "first-fit": 31,
+            "adamy-erlebach": 35,
+            "kierstead-trotter": 47,
+            "narayanaswamy": 44,
+            "best-fit": 30,
+            "most-used": 30,
+            "least-used": 52,
             "random-fit": 36,
-            "least-loss": 31,
-            "weighted-loss": 31,
-            "packing-loss": 31,
+            "least-loss": 30,
+            "weighted-loss": 29,
+            "packing-loss": 30,
             "bisection": 41,
-            "guarded": 32,
-            "guarded-bisection": 32,
-            "pooled": 29,
+            "guarded": 30,
+            "guarded-bisection": 30,
+            "pooled": 27,
         }.items()
     },
     **{
         f"slots, `{policy}`": SLOTS.replace(policy=policy, load=load)
         for policy, load in {
-            "first-fit": 11,
-            "best-fit": 11,
-            "exact-fit": 11,
-            "random-fit": 7,
-            "least-loss": 11.5,
-            "neighbor-loss": 11,
-            "pooled": 13,
+            "first-fit": 13.8,
+            "best-fit": 13.6,
+            "exact-fit": 14.1,
+            "random-fit": 7.7,
+            "least-loss": 14.5,
+            "neighbor-loss": 17,
+            "pooled": 17.4,
         }.items()
     },
-    "bursty arrivals": SHORT.replace(arrivals="bursty", channels=62),
-    "batches": SHORT.replace(arrivals="batches", channels=49),
-    "Weibull holding times": SHORT.replace(holding="weibull:1:0.6", channels=32),
-    "short routes": SHORT.replace(nodes=30, load=150, pairs="decay:3", channels=18),
+    "bursty arrivals": SHORT.replace(arrivals="bursty", channels=58),
+    "batches": SHORT.replace(arrivals="batches", channels=44),
+    "Weibull holding times": SHORT.replace(holding="weibull:1:0.6", channels=31),
+    "short routes": SHORT.replace(nodes=30, load=150, pairs="decay:3", channels=15),
     "small rates": SHORT.replace(capacity=100, bandwidth="choice:1=5:10=4", load=300, channels=12),
-    "a switch": SHORT.replace(switches="4", channels=31),
-    "moves": SHORT.replace(moves=2, channels=30),
+    "a switch": SHORT.replace(switches="4", channels=30),
+    "moves": SHORT.replace(moves=2, channels=29),
     "fiber switching": SHORT.replace(switches="all", switching="fiber", fibers=4, channels=8),
     "slots, lane changes": SLOTS.replace(
-        cores=4, slots=48, switches="all", switching="fiber", load=12, policy="same-fiber"
+        cores=4, slots=48, switches="all", switching="fiber", load=21.7, policy="same-fiber"
     ),
-    "slots, crosstalk": SLOTS.replace(cores=7, slots=64, crosstalk=-55, load=36),
+    "slots, crosstalk": SLOTS.replace(cores=7, slots=64, crosstalk=-55, load=62.7),
 }
 
 

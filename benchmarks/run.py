@@ -66,7 +66,7 @@ def stepped() -> None:
 
 def engine() -> Iterator[Row]:
     cases = [
-        ("W1, all statistics on", running(W1, 4e6), 4e6, 170),
+        ("W1, all statistics on", running(W1, 4e6), 4e6, 260),
         ("W3, `first-fit`", running(W3, 3e6), 3e6, 80),
         ("W4, `first-fit`, by CPU time", running(W4, 2e6), 2e6, 15, time.process_time),
         ("W1, a compiled policy", running(W1, 1e6, policy=last_fit), 1e6, 25),
@@ -75,7 +75,7 @@ def engine() -> Iterator[Row]:
             "W2, 84 channels, `least-loss`",
             running(W2, 6e5, channels=84, policy="least-loss"),
             6e5,
-            8,
+            25,
         ),
         ("W1, a Python hook on every arrival", hooked, 50_000, 1),
         ("W1, a step of `ChannelEnv`", stepped, 30_000, 0.5),
@@ -194,6 +194,9 @@ def start() -> Iterator[Row]:
     yield Row(
         "`wdmline run --no-plots` over `import numba`", ours / numba, "at most", 4, f"{ours:.2f} s"
     )
+    ours, numba = best_times(command("run --load 200"), command("import numba"), turns=9)
+    work = "`wdmline run --load 200`, pictures included, over `import numba`"
+    yield Row(work, ours / numba, "at most", 4, f"{ours:.2f} s")
     fresh = command(
         "run", NUMBA_CACHE_DIR=os.path.abspath("kernels"), MPLCONFIGDIR=os.path.abspath("fonts")
     )
@@ -224,7 +227,8 @@ GROUPS = {
     group.__name__: group
     for group in (
         studies.policies,
-        studies.planning,
+        studies.moves,
+        studies.services,
         studies.designs,
         equipment.transponders,
         studies.gsnr,

@@ -1,4 +1,4 @@
-"""The speed of the costlier policies, of a plan, of a design and of GNPy. `run.py` runs them."""
+"""The speed of the costlier policies, of moves, of a design and of GNPy. `run.py` runs them."""
 
 import random
 import time
@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import baselines
-from timing import W2, WDMLINE, Row, best_times, peak_megabytes, running
+from timing import W2, WDMLINE, Row, best_times, command, peak_megabytes, running
 
-from simulator import Scenario, plan
+from simulator import Scenario
 
 MIXES = {
     "1, 10 and 100G": Scenario(
@@ -37,14 +37,27 @@ def policies() -> Iterator[Row]:
     )
 
 
-def planning() -> Iterator[Row]:
-    scenario = W2.replace(policy="first-fit")
-    plan(scenario, 0.1, budget=1e5)  # compiles
+def moves() -> Iterator[Row]:
+    command("run --channels 2 --moves 4 --requests 10 --no-plots")()  # compiles
+    flags = "--nodes 200 --channels 800 --load 3000 --moves 4 --requests 2000 --warmup 3"
     ours, plain = best_times(
-        lambda: plan(scenario, 1e-5), lambda: baselines.plain_simpy(100_000), turns=2
+        command(f"run {flags}"), lambda: baselines.plain_simpy(100_000), turns=3
     )
-    work = "`plan`, W2, `first-fit`, 1e-5: its time, in millions of plain SimPy requests"
-    yield Row(work, ours / plain / 10, "at most", 1, f"{ours:.1f} s")
+    work = f"`run {flags}`: plain SimPy requests for each of the 2,000"
+    yield Row(work, ours / plain * 100_000 / 2000, "at most", 150, f"{ours:.1f} s")
+
+
+def services() -> Iterator[Row]:
+    draw, rates = random.Random(1), ["10G", "10G", "25G", "100G"]
+    ends = (draw.sample(range(200), 2) for _ in range(30_000))
+    rows = [f"{source},{target},{draw.choice(rates)}" for source, target in ends]
+    Path("unlit.csv").write_text("\n".join(["source,target,rate", *rows]))
+    line = "unlit.csv --nodes 200 --capacity 400G"
+    run, design = best_times(
+        command(f"run --policy first-fit --services {line}"), command(f"design {line}"), turns=2
+    )
+    work = "`run --services`, 30,000 unlit circuits on 200 nodes: time over `design` on them"
+    yield Row(work, run / design, "at most", 0.5, f"{run:.1f} s")
 
 
 def designs() -> Iterator[Row]:

@@ -135,9 +135,9 @@ def plot_coloring(coloring: Record, ax: Axes | None = None, **look: Any) -> Axes
 def _stacked(ax: Axes, first: Any, last: Any, shares: Any, channels: Any) -> list[Any]:
     """Draw a row for each channel, and return the outline of each connection in its row."""
     top = int(channels.max(initial=1))
-    rows = boxes(np.zeros(top), np.ones(top), np.arange(1, top + 1) - _FILL / 2, _FILL)
+    bands = boxes(np.zeros(top), np.ones(top), np.arange(1, top + 1) - _FILL / 2, _FILL)
     behind: dict[str, Any] = {"facecolors": "#eeeeee", "linewidths": 0, "zorder": 0}
-    ax.add_collection(PolyCollection(rows, transform=ax.get_yaxis_transform(), **behind), False)
+    ax.add_collection(PolyCollection(bands, transform=ax.get_yaxis_transform(), **behind), False)
     shapes: list[Any] = [None] * len(channels)
     for channel in np.unique(channels):
         rows = np.flatnonzero(channels == channel)

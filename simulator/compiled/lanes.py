@@ -43,6 +43,10 @@ class _Load(Protocol):
     def __call__(self, array: NDArray[np.float64], index: _Index, /) -> Vector[float]: ...
 
 
+class _Store(Protocol):
+    def __call__(self, array: NDArray[Any], index: _Index, lanes: Vector[Item], /) -> None: ...
+
+
 class _Choose(Protocol):
     def __call__(self, lanes: Vector[Item], other: Vector[Item] | Item, /) -> Vector[Item]: ...
 
@@ -203,6 +207,16 @@ def _as_float(_: Any, lanes: Any) -> Any:
     return floats(lanes), generate
 
 
+def _add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, name = arguments[0].type, f"llvm.fmuladd.v{total.count}f64"
+        kind = ir.FunctionType(vector, [vector] * 3)
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, [*arguments[1:], arguments[0]])
+
+    return total(total, left, right), generate
+
+
 def _bit_counter(count: Callable[[Any, Any], Any]) -> Any:
     def counter(_: Any, mask: Any) -> Any:
         return types.int64(types.int64), lambda _, builder, __, masks: count(builder, masks[0])
@@ -232,7 +246,7 @@ _define_operator(operator.rshift, "ashr")
 
 load: _Load = _loader(LANES)  # LANES items along the last axis, from the index on
 load_wide: _Load = _loader(WIDE)
-store: Callable[[NDArray[np.integer], _Index, Vector[int]], None] = intrinsic(_store)
+store: _Store = intrinsic(_store)
 minimum: _Choose = _chooser("<")
 maximum: _Choose = _chooser(">")
 at_least: _Compare = _masker(">=")
@@ -246,6 +260,10 @@ lane_numbers: Callable[[Vector[int]], Vector[int]] = intrinsic(_lane_numbers)
 largest: Callable[[Vector[int]], int] = intrinsic(_largest)
 lane: _Lane = intrinsic(_lane)
 as_float: Callable[[Vector[int]], Vector[float]] = intrinsic(_as_float)
+# (total, left, right), in one instruction where the processor has it
+add_product: Callable[[Vector[float], Vector[float], Vector[float]], Vector[float]] = intrinsic(
+    _add_product
+)
 first_bit: Callable[[int], int] = _bit_counter(
     lambda builder, mask: builder.cttz(mask, ir.IntType(1)(0))
 )

@@ -70,7 +70,7 @@ def next_slot(live: Live) -> int:
 
 @inlined
 def route_of(source: int, target: int) -> tuple[int, int]:
-    return natural(min(source, target)), natural(max(source, target))
+    return min(natural(source), natural(target)), max(natural(source), natural(target))
 
 
 @inlined

@@ -101,19 +101,21 @@ def advance(
     when it is blocked. Returns the reason for returning, the next index, and the budget left.
     """
     counts, marks = state.counts[0], meter.marks[0]
+    due = live.due[1]  # kept apart from the tree, so that no event waits for a new entry there
     while budget > 0:
         index = natural(index)
         arrival = block.tick[index] if index < stop else FOREVER
-        now = min(arrival, live.due[1])
+        now = min(arrival, due)
         if now > until or now == FOREVER:
             return DONE, index, budget
         if marks["row"] >= ROWS:
             return MORE_ROWS, index, budget
         elapse(meter, state, now)
-        if live.due[1] <= arrival:
+        if due <= arrival:
             slot = natural(live.winner[1])
             need = natural(live.slots[slot]["need"])
             vacate(live, slot)  # first, so that the next departure is known as early as possible
+            due = live.due[1]
             depart(state, live, meter, slot, need)
             budget -= 1
             continue
@@ -126,7 +128,7 @@ def advance(
         if channel < NONE:
             return channel, index, budget
         if channel != NONE:
-            _hold(live, block, index, channel, marks["serial"])
+            due = min(due, _hold(live, block, index, channel, marks["serial"]))
             if counts["used"] > marks["peak"]:
                 marks["peak"], marks["peak_tick"] = counts["used"], now
         observe(memory, counts["units"], last - first, need)
@@ -141,12 +143,16 @@ def advance(
 
 
 @inlined
-def _hold(live: Live, block: Block, index: int, channel: int, serial: int) -> None:
+def _hold(live: Live, block: Block, index: int, channel: int, serial: int) -> int:
+    """Enter a connection, and return when it departs."""
     slot = next_slot(live)
     live.vacant[0] -= 1
     held = live.slots[slot]
     held["serial"], held["tick"], held["channel"] = serial, block.tick[index], channel
     held["source"], held["target"] = block.source[index], block.target[index]
     held["need"], held["traffic_class"] = block.need[index], block.traffic_class[index]
-    if block.hold[index] != FOREVER:
-        schedule(live, slot, block.tick[index] + block.hold[index])
+    if block.hold[index] == FOREVER:
+        return FOREVER
+    due: int = block.tick[index] + block.hold[index]
+    schedule(live, slot, due)
+    return due

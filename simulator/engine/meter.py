@@ -106,6 +106,13 @@ def new_meter(nodes: int, classes: int, edges: NDArray[np.int32], start: int = 0
     )
 
 
+def tables_of(meter: Meter) -> dict[str, NDArray[np.float64]]:
+    """Return the tallies by name. A table of one row would be the total, so the loop skips it."""
+    total = meter.by_pair.sum(0, keepdims=True)
+    own = {"by_bandwidth": meter.by_bandwidth, "by_class": meter.by_class}
+    return {"by_pair": meter.by_pair} | {n: t if len(t) > 1 else total for n, t in own.items()}
+
+
 def coarsen(meter: Meter) -> None:
     """Merge the closed rows into at most half as many periods of equal width."""
     marks = meter.marks[0]
@@ -242,10 +249,12 @@ def tally(
     if blocked:
         row["blocked"] += 1
         row["refused"] += need
-    size = LANES - lanes.count_bits(lanes.at_least(lanes.load(meter.edges, 0), need))
     _count(meter.by_pair, natural(first * len(meter.lateness) + last), need, blocked)
-    _count(meter.by_bandwidth, size, need, blocked)
-    _count(meter.by_class, traffic_class, need, blocked)
+    if len(meter.by_bandwidth) > 1:
+        size = LANES - lanes.count_bits(lanes.at_least(lanes.load(meter.edges, 0), need))
+        _count(meter.by_bandwidth, natural(size), need, blocked)
+    if len(meter.by_class) > 1:
+        _count(meter.by_class, traffic_class, need, blocked)
 
 
 @inlined

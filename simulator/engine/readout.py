@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from results.measurement import SUMS, TOTAL, Measurement, cut_into_batches
 from simulator.engine.machine import Machine
-from simulator.engine.meter import AREAS, PEAKS, TALLIES
+from simulator.engine.meter import AREAS, PEAKS, TALLIES, tables_of
 from simulator.engine.pieces import Pieces, connection_table, live_pieces
 from simulator.engine.setup import Setup
 
@@ -50,9 +50,7 @@ def read_out(machine: Machine, setup: Setup, end: int, at_peak: Pieces | None) -
     return Measurement(
         totals=total,
         pooled=cut_into_batches(periods, setup.context.memory, fewest=1),
-        by_pair=machine.meter.by_pair * to_channels,
-        by_bandwidth=machine.meter.by_bandwidth * to_channels,
-        by_class=machine.meter.by_class * to_channels,
+        **{name: table * to_channels for name, table in tables_of(machine.meter).items()},
         by_type=machine.by_type * to_channels,
         class_edges=scale.to_bandwidth(setup.traffic.class_edges),
         areas=areas,

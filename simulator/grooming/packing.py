@@ -25,7 +25,10 @@ GROUP = 8
 _FEWEST_GROUPED = 32  # nodes
 _ADDS = 16  # in a toll, the bits below this count the cuts; those above, the cuts before idle links
 
-_TOTALS = np.dtype([(name, np.int64) for name in ("units", "width", "lightpaths", "used", "draws")])
+#: No channel from `top` on has been used yet.
+_TOTALS = np.dtype(
+    [(name, np.int64) for name in ("units", "width", "top", "lightpaths", "used", "draws")]
+)
 
 
 class Packing(NamedTuple):
@@ -73,7 +76,8 @@ def new_packing(problem: Problem, width: int, key: int) -> Packing:
     room[:, lit], ends[:, lit], members[lit] = problem.units - load.T, cut.T, 1
     tolls = (ends > 0) * (1 + (room == problem.units) * (1 << _ADDS))
     room, tolls = _with_groups(room, np.min), _with_groups(tolls, np.sum)
-    totals = np.array([(problem.units, width, (cut & (load > 0)).sum(), len(lit), key)], _TOTALS)
+    top, lightpaths = lit.max(initial=-1) + 1, (cut & (load > 0)).sum()
+    totals = np.array([(problem.units, width, top, lightpaths, len(lit), key)], _TOTALS)
     channel, after, before = np.full((3, len(free.need)), UNPLACED)
     head = np.full(width + 1, UNPLACED)
     circuits = (free.first, free.last, free.need, channel)
@@ -128,6 +132,7 @@ def _shift(packing: Packing, circuit: int, channel: int, sign: int) -> None:
         for link in range(GROUP):
             least = min(least, room[natural(group * GROUP + link), channel])
         room[natural(nodes + group), channel] = least
+    totals["top"] = max(totals["top"], channel + 1)
     totals["used"] -= packing.members[channel] > 0
     packing.members[channel] += sign
     totals["used"] += packing.members[channel] > 0
@@ -211,7 +216,7 @@ def cheapest(packing: Packing, circuit: int, taste: Taste) -> int:
     units, need = packing.totals[0]["units"], packing.need[circuit]
     best, lowest, seen_empty = UNPLACED, 1e300, False
     count, groups = _list_rows(packing, first, last)
-    for base in range(0, packing.totals[0]["width"], LANES):
+    for base in range(0, min(packing.totals[0]["width"], packing.totals[0]["top"] + 1), LANES):
         least = lanes.load(packing.room, (packing.rows[0], base))
         for at in range(1, groups):
             short_loop()

@@ -77,7 +77,9 @@ def cheapest(state: State, memory: HasCandidates, first: int, last: int, need: i
             best = memory.candidates[links, 0]
         elif count:
             drops = losses(state, memory, count, first, last, need)
-            for lane in range(count):
-                if lanes.lane(drops, lane) < best_loss * TIE:
-                    best, best_loss = memory.candidates[links, lane], lanes.lane(drops, lane)
+            better = ~lanes.at_least(drops, best_loss * TIE) & ((1 << count) - 1)
+            while better:
+                lane = lanes.first_bit(better)
+                best, best_loss = memory.candidates[links, lane], lanes.lane(drops, lane)
+                better &= (better - 1) & ~lanes.at_least(drops, best_loss * TIE)
     return best

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.channels.groups import or_open
-from simulator.channels.state import POOL, State
+from simulator.channels.state import POOL, State, aligned
 from simulator.compiled import lanes
 from simulator.compiled.intrinsics import natural, short_loop
 from simulator.compiled.kernels import inlined
@@ -25,11 +25,14 @@ class Scratch(NamedTuple):
     candidates: NDArray[np.int32]
     starts: NDArray[np.int64]  # [stretch]: its first link
     losses: NDArray[np.float64]  # [lane]
+    before: NDArray[np.float64]  # [link, lane]: the candidates' room
+    after: NDArray[np.float64]  # the same, with the request on them
 
 
 def new_memory(outset: Outset[State]) -> Scratch:
     links = outset.links
-    return Scratch(new_candidates(links), np.zeros(links + 1, np.int64), np.zeros(LANES))
+    starts, (before, after) = np.zeros(links + 1, np.int64), aligned((2, links, LANES), np.float64)
+    return Scratch(new_candidates(links), starts, np.zeros(LANES), before, after)
 
 
 @inlined
@@ -48,25 +51,25 @@ def _losses(
         for lane in range(count):
             memory.losses[lane] = _by_stretches(memory, len(state.room), lane, first, last, need)
         return lanes.load(memory.losses, 0)
-    left = lanes.load(memory.candidates, (first, 0)) * 0 + state.counts[0]["units"]
-    losses = lanes.as_float(left) * 0.0
+    for link in range(len(state.room)):
+        room = lanes.load(memory.candidates, (link, 0))
+        lanes.store(memory.before, (link, 0), lanes.as_float(room))
+        lanes.store(memory.after, (link, 0), lanes.as_float(room - need * (first <= link < last)))
+    losses = zero = lanes.load(memory.before, (first, 0)) * 0.0
+    left = losses + float(state.counts[0]["units"])
     for start in range(last - 1, -1, -1):
         if start < first:  # `left` covers the links from `start` up to the request's route
-            left = lanes.minimum(left, lanes.load(memory.candidates, (start, 0)))
+            left = lanes.minimum(left, lanes.load(memory.before, (start, 0)))
         before = after = left
+        squares = products = zero  # before^2 - after^2 is drop^2 + 2 x drop x after
         for link in range(max(start, first), len(state.room)):
             short_loop()
-            room = lanes.load(memory.candidates, (link, 0))
-            before = lanes.minimum(before, room)
-            after = lanes.minimum(after, room - (need if link < last else 0))
-            losses = losses + squares_apart(before, after)
+            before = lanes.minimum(before, lanes.load(memory.before, (link, 0)))
+            after = lanes.minimum(after, lanes.load(memory.after, (link, 0)))
+            squares = lanes.add_product(squares, before - after, before - after)
+            products = lanes.add_product(products, before - after, after)
+        losses = losses + squares + products * 2.0
     return losses
-
-
-@inlined
-def squares_apart(before: Vector[int], after: Vector[int]) -> Vector[float]:
-    drop = lanes.as_float(before - after)
-    return drop * (lanes.as_float(after) * 2.0 + drop)
 
 
 @inlined

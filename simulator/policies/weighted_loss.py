@@ -16,7 +16,6 @@ from simulator.compiled.kernels import inlined
 from simulator.compiled.lanes import Vector
 from simulator.policies.candidates import cheapest_by, new_candidates
 from simulator.policies.contract import Algorithm, Outset
-from simulator.policies.least_loss import squares_apart
 from topologies import limits
 
 BY_LENGTH = np.arange(1, limits.LEAST_LOSS_POINTS + 1) ** -1.5
@@ -68,7 +67,8 @@ def _losses(
             after = lanes.minimum(after, room - (need if link < last else 0))
             heat += memory.heat[natural(link)]
             weight = heat * BY_LENGTH[natural(link - start)]
-            losses = losses + squares_apart(before, after) * weight
+            drop = lanes.as_float(before - after)
+            losses = losses + drop * (lanes.as_float(after) * 2.0 + drop) * weight
     return losses
 
 

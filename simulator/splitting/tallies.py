@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from results.measurement import BATCHES, Floats
 from results.weighted import FEWEST_STRETCHES, Weighted
+from simulator.engine.meter import tables_of
 from simulator.engine.setup import Setup
 from simulator.splitting.trunk import Round, Trunk
 
@@ -68,8 +69,9 @@ class Tallies:
         parts = [np.concatenate(own) for own in self._stretches]
         stretches = np.array([p.sum(0) for p in parts]) if self._by_trunk else np.concatenate(parts)
         offered = {}
+        tables = list(map(_tables, trunks))
         for name in self._blocked:  # every request is drawn alike, so all paths tell the shares
-            total = np.sum([_tables(trunk)[name][:, [0, 2]] for trunk in trunks], axis=0)
+            total = np.sum([own[name][:, [0, 2]] for own in tables], axis=0)
             scale = [1, self._setup.traffic.scale.units]
             offered[name] = total / np.multiply(scale, max(total[:, 0].sum(), 1))
         unseen = (1 + math.sqrt(context.load or 0)) * min(_MARGIN * 0.5**thresholds, 1)
@@ -101,6 +103,4 @@ class Tallies:
 
 
 def _tables(trunk: Trunk) -> dict[str, Floats]:
-    meter = trunk.meter
-    by_key = {"pair": meter.by_pair, "bandwidth": meter.by_bandwidth, "class": meter.by_class}
-    return {f"by_{key}": table for key, table in by_key.items()} | {"by_type": trunk.by_type}
+    return tables_of(trunk.meter) | {"by_type": trunk.by_type}

@@ -59,6 +59,7 @@ class Mover(NamedTuple):
     coarse: NDArray[np.int32]  # [group of links, channel]: the least of `soft`
     reach: NDArray[np.int32]  # [link, channel]: the last node of a ranked piece that crosses it
     short: NDArray[np.int64]  # [link]: the room that is still lacking
+    summed: NDArray[np.int64]  # [node]: that on the links before it
     tried: NDArray[np.bool_]  # [channel]
     pending: NDArray[np.int64]  # a stack of pieces, each waiting for the next to move
     done: Records[Move]  # as long as the most moves that are allowed
@@ -72,6 +73,7 @@ def new_mover(links: int, width: int, slots: int, most: int) -> Mover:
         coarse=aligned((links // _GROUP, width), np.int32),
         reach=aligned((links, width), np.int32),
         short=np.zeros(links, np.int64),
+        summed=np.zeros(links + 1, np.int64),
         tried=np.zeros(width, bool),
         pending=np.zeros(most + 2, np.int64),
         done=new_records(Move, most),
@@ -90,7 +92,7 @@ def survey(line: Sections[State, Mover], at: int, state: State, live: Live) -> i
             piece, channel = mover.pieces[natural(count)], natural(live.pieces[slot, at, NOW])
             piece["first"], piece["last"] = part_in(line, at, first, last)
             piece["slot"], piece["need"], piece["channel"] = slot, held["need"], channel
-            piece["rank"], piece["following"] = NEVER, mover.head[channel]
+            piece["rank"], piece["moves"], piece["following"] = NEVER, 1, mover.head[channel]
             mover.head[channel] = count
             count += 1
     for link in range(len(state.room)):
@@ -183,10 +185,12 @@ def cheapest_channel(
     """
     piece, limit = mover.pieces[natural(number)], state.counts[0]["limit"]
     fewest, best = NEVER, NONE
+    # A piece that the lower ranks could not help needs one of the last, which takes so many more.
+    more = (rank - 2) * (number > 0)
     for base in range(0, limit, WIDE):
         hopeful = _with_soft_room(mover, piece, base)
         if hopeful and rank > 1:
-            hopeful &= ~lanes.at_least(_fewest_pieces(state, mover, piece, base), most + 1)
+            hopeful &= ~lanes.at_least(_fewest_pieces(state, mover, piece, base), most - more + 1)
         while hopeful:
             channel = base + lanes.first_bit(hopeful)
             hopeful &= hopeful - 1
@@ -213,39 +217,43 @@ def clearing(
     Greedily, each next one is that which relieves the most for its moves. Over the `most`, they
     are NEVER.
     """
-    piece, short = mover.pieces[natural(number)], mover.short
-    lacking = 0
-    for link in range(piece["first"], piece["last"]):
+    piece, short, summed = mover.pieces[natural(number)], mover.short, mover.summed
+    first, last, need = natural(piece["first"]), natural(piece["last"]), piece["need"]
+    lacking = summed[first] = 0
+    for link in range(first, last):
         short_loop()
-        lack = max(piece["need"] - state.room[natural(link), natural(channel)], 0)
-        short[natural(link)] = lack
+        lack = max(need - state.room[natural(link), natural(channel)], 0)
         lacking += lack
+        short[natural(link)], summed[natural(link + 1)] = lack, lacking
     moves, leader = 0, NONE
     while lacking:
-        best, best_relief, best_moves = NONE, 0, 1
+        # No later piece relieves more for its moves, so this one must be enough at its rate.
+        best, best_relief, best_moves = NONE, lacking * 2 - 1, (most - moves) * 2
         other = mover.head[channel]
         while other != NONE:
             own = mover.pieces[natural(other)]
-            if not moves:
-                own["counted"] = False
-            if own["rank"] < rank and not own["counted"]:
+            own["counted"] &= moves > 0
+            start = natural(min(max(own["first"], first), last))
+            stop = natural(max(min(own["last"], last), start))
+            relief = min(summed[stop] - summed[start], own["need"] * (stop - start))  # at most
+            relief *= (own["rank"] < rank) & (not own["counted"])
+            if relief * best_moves > best_relief * own["moves"]:
                 relief = 0
-                for link in range(
-                    max(own["first"], piece["first"]), min(own["last"], piece["last"])
-                ):
+                for link in range(start, stop):
                     short_loop()
                     relief += min(short[natural(link)], own["need"])
                 if relief * best_moves > best_relief * own["moves"]:
                     best, best_relief, best_moves = other, relief, own["moves"]
             other = own["following"]
-        # No later piece relieves more for its moves than this one.
-        if best == NONE or float(lacking) * best_moves > 1.000001 * best_relief * (most - moves):
+        if best == NONE or moves + best_moves > most:
             return NEVER, NONE
         own = mover.pieces[natural(best)]
-        own["counted"] = True
-        for link in range(max(own["first"], piece["first"]), min(own["last"], piece["last"])):
+        own["counted"], leader = True, leader if moves else best
+        moves, lacking = moves + best_moves, 0
+        for link in range(first, last):
             short_loop()
-            short[natural(link)] = max(short[natural(link)] - own["need"], 0)
-        leader = leader if moves else best
-        moves, lacking = moves + best_moves, lacking - best_relief
-    return (moves, leader) if moves <= most else (NEVER, NONE)
+            relief = own["need"] * (own["first"] <= link < own["last"])
+            lack = max(short[natural(link)] - relief, 0)
+            lacking += lack
+            short[natural(link)], summed[natural(link + 1)] = lack, lacking
+    return moves, leader

@@ -132,7 +132,7 @@ def clear(
             _mark(state, mover, depth, POOL)
         if target == NONE:
             below = piece["rank"] if number else rank
-            moves, leader = clearing(state, mover, number, piece["target"], below, NEVER)
+            moves, leader = clearing(state, mover, number, piece["target"], below, NEVER // 4)
             if moves == NEVER:
                 break
             if moves:
