@@ -2,18 +2,18 @@
 
 From the top down:
 
-- `summarize`, `run_tables`, `estimates`, `statistics`: from counters to means with intervals
-- `weighted`: the same for the blocks of splitting
+- `summarize`, `run_tables`: the summary and the tables of a run
+- `estimation`: from counters to means with intervals
 - `repeats`: what a repeat of a stored result says when it comes out differently
 - `kinds`: the result types, and `load`
 - `report`, `workbook`, `command`: the page, the spreadsheet, and the command that repeats a result
 - `traffic_file`: a forecast's traffic, as a scenario file
-- `pictures`, `painter`: the pictures as files, and who draws them
+- `painter`: who draws the pictures
 - `plots`: pictures, as functions that take and return matplotlib axes
 - `views`: the answer in words and small tables
 - `storage`, `folder`: writing a folder safely, and reading it back
 - `record`, `csv_tables`, `places`: a result as plain data
-- `context`, `measurement`, `version`: what a run hands over, and what stamps it
+- `context`, `version`: what a run says of its scenario, and what stamps it
 - `grids`: what differs between the results of the fixed and the flexible grid
 """
 

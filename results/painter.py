@@ -5,7 +5,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from results.pictures import Picture
+    from results.plots.files import Picture
     from results.record import Record
 
 #: Returns a result's pictures in some formats, or None if it could not draw them.

@@ -17,7 +17,7 @@ from results.storage import EARLIER, SUMMARY, copy_name
 from results.views import view_of
 
 if TYPE_CHECKING:
-    from results.pictures import Picture
+    from results.plots.files import Picture
 
 # The pictures on the first printed page: for each row, their places among all.
 _FRONTS = {"design": [[0]], "forecast": [[0], [1], [2, 3]]}
@@ -72,7 +72,7 @@ def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
 def _painted(result: Record, formats: Sequence[str]) -> "list[Picture]":
     if (painter := PAINTER.get()) and (painted := painter(result, formats)) is not None:
         return painted
-    from results.pictures import count_of, picture_of  # loads matplotlib
+    from results.plots.files import count_of, picture_of  # loads matplotlib
 
     return [picture_of(result, number, formats) for number in range(count_of(result))]
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from results.csv_tables import Table, make_table
-from results.estimates import Estimates
-from results.measurement import Floats
+from results.estimation.estimates import Estimates
+from results.estimation.measurement import Floats
 from results.places import channel_columns, route_columns
 from topologies.cores import Cladding
 from topologies.line import Line

@@ -7,10 +7,10 @@ import numpy as np
 from results import run_tables
 from results.context import Context
 from results.csv_tables import records
-from results.estimates import LONG_WARMUP, METRICS, Estimates
+from results.estimation.estimates import LONG_WARMUP, METRICS, Estimates
+from results.estimation.measurement import BATCHES, Measurement
+from results.estimation.statistics import ratio, round_up
 from results.kinds import Run
-from results.measurement import BATCHES, Measurement
-from results.statistics import ratio, round_up
 
 
 def run_result(estimates: Estimates) -> Run:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from results.csv_tables import Table, tidy
-from results.statistics import round_up
+from results.estimation.statistics import round_up
 from results.views.view import Summary, exact, plural
 
 TRAFFIC = "traffic.toml"

@@ -7,6 +7,7 @@
 - `physics`: each route's GSNR, from GNPy
 - `formats`: one reader for each thing that users bring
 - `tables`: the tolerant table reader
+- `splitting`: rare blocking, from copies of a run
 - `engine`: the SimPy process, the compiled event loop and the counters
 - `forecasting`: orders and ceases over the years, on a line that has a design
 - `equipment`: the search for a design with transponders

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from results.estimates import Estimates
+from results.estimation.estimates import Estimates
 from results.kinds import Run
 from results.summarize import run_result
 from simulator.channels.state import NONE

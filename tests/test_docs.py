@@ -19,7 +19,7 @@ from tests.support.traces import ROOT, write
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = ROOT / "examples"
 COMMAND = re.compile(r"^\$ (wdmline|python) (.*)\n([^$]*)", re.M)
-SLOW = {"switching", "research", "sdm", "gsnr", "tutorial", "forecast", "plan"}
+SLOW = {"rare-blocking", "switching", "research", "sdm", "gsnr", "tutorial", "forecast", "plan"}
 
 
 def blocks(page, *languages):

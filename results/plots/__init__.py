@@ -9,7 +9,7 @@ Further keywords, such as `label` and `color`, go to matplotlib's artists for th
 - `forecasts`: those of a forecast
 - `reach`: which types reach between which nodes
 - `style`, `estimates`, `sweep_keys`: what they share
-- `gallery`: which pictures a stored result gets
+- `gallery`, `files`: which pictures a stored result gets, and their bytes
 """
 
 from results.plots.comparisons import plot_comparison, plot_differences, plot_policies

@@ -8,6 +8,8 @@ from matplotlib import colormaps, dates
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from results.grids import grid_of
 from results.plots import style
@@ -136,8 +138,9 @@ def _stacked(ax: Axes, first: Any, last: Any, shares: Any, channels: Any) -> lis
     """Draw a row for each channel, and return the outline of each connection in its row."""
     top = int(channels.max(initial=1))
     bands = boxes(np.zeros(top), np.ones(top), np.arange(1, top + 1) - _FILL / 2, _FILL)
-    behind: dict[str, Any] = {"facecolors": "#eeeeee", "linewidths": 0, "zorder": 0}
-    ax.add_collection(PolyCollection(bands, transform=ax.get_yaxis_transform(), **behind), False)
+    outline = Path.make_compound_path_from_polys(np.array(bands))
+    across = ax.get_yaxis_transform()
+    ax.add_artist(PathPatch(outline, color="#eeeeee", lw=0, zorder=0, transform=across))
     shapes: list[Any] = [None] * len(channels)
     for channel in np.unique(channels):
         rows = np.flatnonzero(channels == channel)

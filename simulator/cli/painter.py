@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from results.painter import Painter
 
 if TYPE_CHECKING:
-    from results.pictures import Picture
+    from results.plots.files import Picture
     from results.record import Record
 
 _DRAWING = ("run", "compare", "sweep", "plan", "design", "forecast", "report")
@@ -70,7 +70,7 @@ def _serve(orders: BinaryIO, pictures: BinaryIO) -> None:
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     logging.getLogger("matplotlib").addHandler(_GiveUp(logging.WARNING))
 
-    from results.pictures import count_of, picture_of, warm_up
+    from results.plots.files import count_of, picture_of, warm_up
     from results.record import Record
     from simulator.studies.workers.forks import forked
 

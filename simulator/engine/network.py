@@ -14,7 +14,7 @@ import numpy as np
 import simpy
 from numpy.typing import NDArray
 
-from results.measurement import Measurement
+from results.estimation.measurement import Measurement
 from simulator.channels.state import NONE
 from simulator.engine.carriers.table import ANYTHING
 from simulator.engine.custom import Channels, checked_choice

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from results.measurement import SUMS, TOTAL, Measurement, cut_into_batches
+from results.estimation.measurement import SUMS, TOTAL, Measurement, cut_into_batches
 from simulator.engine.machine import Machine
 from simulator.engine.meter import AREAS, PEAKS, TALLIES, tables_of
 from simulator.engine.pieces import Pieces, connection_table, live_pieces

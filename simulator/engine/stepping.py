@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from results.measurement import Measurement
+from results.estimation.measurement import Measurement
 from simulator.engine.machine import ALL, NO_OUTCOME, NO_REQUESTS
 from simulator.engine.network import Network
 from simulator.engine.requests import Request

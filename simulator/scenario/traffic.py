@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from results.statistics import round_up
+from results.estimation.statistics import round_up
 from simulator.formats.demands import as_matrix, read_demands
 from simulator.formats.series import read_empirical, read_rates
 from simulator.formats.services.lists import ServiceList

@@ -72,6 +72,7 @@ def _blank(setup: Setup, gauges: Records[Gauge]) -> Outlook:
 
 
 def _watch(trunk: Trunk, outlook: Outlook, length: float, looks: float, pulse: Pulse) -> Round:
+    looks = max(looks, 1)
     step = int(np.clip(length / looks, 1, LONGEST_STEP))
     rows = int(np.clip(length / step, 100, 2 * looks + 100))
     return trunk.explore(outlook, FLAT, step, rows, pulse, rows=rows)
@@ -109,6 +110,10 @@ def _fitted(outlook: Outlook, found: Round, horizons: Integers, chances: Floats)
             known = found.seen[now, gauge][:, [PLACES, FREE_NOW, FREE_AHEAD + horizon]]
             known, wanted = np.column_stack([known, bursting[now]]), places[later[now], gauge]
             fit[:] = _regression(known, wanted)
+    if np.diff(ticks).mean() > horizons[HORIZONS // 2]:
+        # So light a load has forgotten one request by the next. Only the present tells anything.
+        fits[:, :, 0] = 0
+        fits[:, PLACES, 0], fits[:, terms.VARIANCE, 0] = 1, 1e-6
     # From the usual state, a block takes the usual rarity of no place, and then such a request.
     asking = -np.log(chances)
     usual = usual_rarity(places) + asking + 0.1

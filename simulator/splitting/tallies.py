@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from results.measurement import BATCHES, Floats
-from results.weighted import FEWEST_STRETCHES, Weighted
+from results.estimation.measurement import BATCHES, Floats
+from results.estimation.weighted import FEWEST_STRETCHES, Weighted
 from simulator.engine.meter import tables_of
 from simulator.engine.setup import Setup
 from simulator.splitting.trunk import Round, Trunk

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from results import run_tables, statistics
+from results import run_tables
 from results.csv_tables import Table, make_table, table_of
-from results.estimates import Estimates
+from results.estimation import statistics
+from results.estimation.estimates import Estimates
 from results.kinds import Comparison
 from results.summarize import flat_metrics, summarize
 from results.views.view import can_block

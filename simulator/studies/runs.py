@@ -8,9 +8,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from results.estimates import Estimates
+from results.estimation.estimates import Estimates
+from results.estimation.measurement import Measurement
 from results.kinds import Run
-from results.measurement import Measurement
 from results.summarize import run_result
 from simulator.engine.carriers.table import MEASUREMENT
 from simulator.engine.network import Network

@@ -8,7 +8,7 @@ import numpy as np
 import simpy
 from numpy.typing import NDArray
 
-from results.estimates import Estimates
+from results.estimation.estimates import Estimates
 from results.kinds import Run
 from results.summarize import run_result
 from simulator.engine.live import NOW

@@ -7,8 +7,8 @@ from typing import cast
 
 import numpy as np
 
-from results.estimates import Estimates
-from results.weighted import WeightedEstimates
+from results.estimation.estimates import Estimates
+from results.estimation.weighted import WeightedEstimates
 from simulator.engine.setup import Setup
 from simulator.splitting.ladder import Ladder
 from simulator.splitting.outlook import Outlook

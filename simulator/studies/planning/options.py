@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from results.estimates import Estimates
-from results.statistics import Estimate
+from results.estimation.estimates import Estimates
+from results.estimation.statistics import Estimate
 from simulator.engine.setup import Setup
 from simulator.scenario import fields
 from simulator.scenario.features import FEATURES, asked_of

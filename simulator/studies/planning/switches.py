@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from results.estimates import Estimates
+from results.estimation.estimates import Estimates
 from simulator.engine.network import Network
 from simulator.engine.setup import Setup
 from simulator.studies.planning.options import TARGETS, PlanOptions

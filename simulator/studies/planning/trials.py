@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from results.estimates import Estimates
-from results.statistics import Estimate
+from results.estimation.estimates import Estimates
+from results.estimation.statistics import Estimate
 from results.summarize import summarize
 from simulator.engine.carriers.table import BLOCKING
 from simulator.engine.network import Network

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from results.csv_tables import Table, make_table
-from results.statistics import ratio, round_up
+from results.estimation.statistics import ratio, round_up
 from simulator.engine.setup import Setup
 from simulator.scenario.scenario import Scenario
 from simulator.studies.planning.options import PlanOptions

@@ -126,3 +126,27 @@ def test_users_own_results_folder_and_a_narrow_console_do_no_harm():
     ) as process:
         assert "Bonn" in process.communicate()[0]
     subprocess.run([sys.executable, "-c", "from results import load"], check=True)
+
+
+def test_pictures_from_the_second_process_are_those_of_the_command_itself(wdmline):
+    flags = "run --nodes 4 --requests 300 --format png,svg --out"
+    assert wdmline(flags, "own").code == 0
+    probe = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+    probe += "from simulator.cli.entry import start; start()"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", probe, *flags.split(), "two"], text=True
+    )
+    assert sorted(os.listdir("two")) == sorted(os.listdir("own"))
+    for file in Path("own").glob("*.*"):
+        if file.suffix != ".svg":  # its ids follow what matplotlib has drawn before
+            assert Path("two", file.name).read_bytes() == file.read_bytes()
+    assert "numba.np.linalg" not in printed.split(), "a cached kernel needs no compiler"
+    if sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1:
+        assert "matplotlib" not in printed.split()
+
+
+def test_what_matplotlib_says_in_the_second_process_is_not_lost():
+    write("matplotlibrc", "font.family: No Such Font")
+    with started("wdmline", "run --nodes 4 --requests 300 --out out") as process:
+        assert "No Such Font" in process.communicate()[1]
+    assert Path("out/channels.png").exists()

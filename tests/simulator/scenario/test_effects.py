@@ -54,6 +54,7 @@ OTHER = {
     "until": 0.7,
     "warmup": 9,
     "precision": 0.01,
+    "splitting": True,
     "max_requests": 5000,
     "seed": 5,
     "replications": 2,

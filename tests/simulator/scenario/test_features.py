@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from simulator import (
@@ -26,11 +27,19 @@ from simulator.scenario.rules import Verdict
 from tests.support import released
 from tests.support.physics import HAS_GNPY
 from tests.support.traces import ROOT, random_trace, write, write_trace
+from traffic_models import Arrivals
 
 
 def in_turn(request, channels):
     fitting = channels.fitting(request)
     return int(fitting[request.id % len(fitting)]) if len(fitting) else None
+
+
+@dataclass(frozen=True)
+class InPairs(Arrivals):
+    def gaps(self, rng, rate):
+        while True:
+            yield rng.exponential(2 / rate, 100) * (np.arange(100) % 2)
 
 
 @dataclass
@@ -87,6 +96,7 @@ SAMPLES = {
         {"holding": "forever"}, base={"load": None, "requests": 40, "nodes": 9}
     ),
     "a varying rate": Sample({"arrivals": "daily"}, named="--arrivals"),
+    "arrivals in Python": Sample({"arrivals": InPairs()}, named="arrivals"),
     "a traffic model": Sample({"pairs": "decay"}, named="--pairs"),
     "classes": Sample({"classes": {"a": {"rate": 1}, "b": {"rate": 2, "pairs": "hub:1"}}}),
     "a policy in Python": Sample({"policy": in_turn}),
@@ -99,6 +109,7 @@ SAMPLES = {
     "--until": Sample({"until": 30}, base={"requests": None}),
     "--warmup": Sample({"warmup": 7}),
     "--precision": Sample({"precision": 0.05}),
+    "--splitting": Sample({"splitting": True}),
     "--replications": Sample({"replications": 2}),
     "--log-requests": Sample({"log_requests": True}),
     "--find load": Sample({"find": "load"}, base=PLAN),
@@ -137,6 +148,7 @@ def applying(names, *verdicts, without=None):
     """Return the pairs among `names`, and their command, to which a rule of that kind applies."""
     used = {*names, values_of(names)["command"], *["--grid"] * ("--grid flex" in names)}
     used.discard(without)
+    used |= {"a traffic model"} if "arrivals in Python" in used else set()
     used |= {"--services"} if DESIGNED in used else set()
     if used & {SIMULATED, "--transponders"}:
         used = (used | {SIMULATED, "--transponders"}) - {
@@ -261,7 +273,10 @@ def test_pair_has_its_effect_or_is_refused_or_warned_of_by_name(pair, outcome, w
             with pytest.raises(InputError) as error:
                 result_of(values)
             message = str(error.value)
-        named = [[SAMPLES[name].named or name for name in both] for both in refusals]
+        samples = SAMPLES
+        if "a traffic model" not in names:
+            samples = SAMPLES | {"a traffic model": SAMPLES["arrivals in Python"]}
+        named = [[samples[name].named or name for name in both] for both in refusals]
         assert any(first in message and second in message for first, second in named), message
         return
 

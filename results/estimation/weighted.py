@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from results import statistics
 from results.context import Context
-from results.estimates import Estimates
-from results.measurement import Floats, Measurement
-from results.statistics import Estimate, ratio
+from results.estimation import statistics
+from results.estimation.estimates import Estimates
+from results.estimation.measurement import Floats, Measurement
+from results.estimation.statistics import Estimate, ratio
 
 #: The columns that follow a table's own tallies. The rest are its blocks in each batch.
 _REQUESTS, _ASKED, _REFUSED, _BATCHES = range(4, 8)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from results import statistics
 from results.context import Context
-from results.measurement import BATCHES, Floats, Measurement
-from results.statistics import Estimate, ratio
+from results.estimation import statistics
+from results.estimation.measurement import BATCHES, Floats, Measurement
+from results.estimation.statistics import Estimate, ratio
 
 #: Each metric is a ratio of two sums.
 METRICS = {
