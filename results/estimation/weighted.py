@@ -19,12 +19,10 @@ from results.estimation.measurement import Floats, Measurement
 from results.estimation.statistics import Estimate, ratio
 
 #: The columns that follow a table's own tallies. The rest are its blocks in each batch.
-_REQUESTS, _ASKED, _REFUSED, _BATCHES = range(4, 8)
+_REQUESTS, _ASKED, _MISSED, _REFUSED, _BATCHES = range(4, 9)
 
 FEWEST_STRETCHES = 40
-_CAUTION = (
-    1.2  # on the variance: a run stops as soon as that seems low, and so is apt to flatter it
-)
+_CAUTION = 1.2  # on the variance: a run stops when that seems low, and so is apt to flatter it
 _FEW, _TOO_MUCH = 3, 0.3  # so many stretches may not carry over this share of the estimate
 
 
@@ -32,12 +30,13 @@ _FEW, _TOO_MUCH = 3, 0.3  # so many stretches may not carry over this share of t
 class Weighted:
     """The blocks of all trunks. Each stretch belongs to one of a few batches, too."""
 
-    stretches: (
-        Floats  # [stretch]: its requests, and the weight of its blocks and of their bandwidth
-    )
+    stretches: Floats  # [stretch]: its requests, and the weights of its blocks and their bandwidth
     batches: Floats  # [batch]: its requests
     offered: Mapping[str, Floats]  # by table, [row]: its share of requests, and that x bandwidth
     blocked: Mapping[str, Floats]  # by table, [row]: the bandwidth's weight; then blocks by batch
+    missed: Mapping[
+        str, Floats
+    ]  # by table, [row]: the weight of blocks that may not have been seen
     grain: float  # the weight of a usual block; with none, the most that could have been missed
     causes: tuple[float, float]  # `fragmented` and `crosstalk_blocks`, by weight
     is_long: bool  # enough for the traffic's slowest time scale
@@ -53,6 +52,7 @@ class WeightedEstimates(Estimates):
         self._lengths, self._blocks, self._refused = weighted.stretches.T
         self._length = float(self._lengths.sum()) or 1.0
         self._bandwidth = float(weighted.offered["by_class"][:, 1].sum())
+        self._missed = float(weighted.missed["by_class"].max())
 
     @cached_property
     def largest_share(self) -> float:
@@ -94,14 +94,16 @@ class WeightedEstimates(Estimates):
         return min(ratio(weight, self._blocks.sum()), 1.0)
 
     def blocking(self, level: float = 0.95) -> Estimate:
-        return self._of(self._blocks, level)
+        return self._of(self._blocks, self._missed, level)
 
     def bandwidth_blocking(self, level: float = 0.95) -> Estimate:
-        return self._of(self._refused / (self._bandwidth or 1), level)
+        mean = self._bandwidth or 1
+        return self._of(self._refused / mean, self._missed / mean, level)
 
-    def _of(self, sums: Floats, level: float) -> Estimate:
+    def _of(self, sums: Floats, missed: float, level: float) -> Estimate:
         lump, freedom = self._lump(sums)
-        return self._one(_interval(sums.sum(keepdims=True), lump, self._length, freedom, level), 0)
+        whole = sums.sum(keepdims=True)
+        return self._one(_interval(whole, missed, lump, self._length, freedom, level), 0)
 
     def _lump(self, sums: Floats) -> tuple[float, float]:
         """Return the weight that comes at a time, as it were, and how well that is known."""
@@ -115,10 +117,12 @@ class WeightedEstimates(Estimates):
 
     def tallies(self, table: str) -> Floats:
         expected = self.weighted.offered[table] * self._length
-        return np.hstack([super().tallies(table), expected, self.weighted.blocked[table]])
+        missed, blocked = self.weighted.missed[table], self.weighted.blocked[table]
+        return np.column_stack([super().tallies(table), expected, missed, blocked])
 
     def asked_for(self, tallies: Floats) -> NDArray[np.intp]:
-        return np.flatnonzero(tallies[:, 0] + tallies[:, _REFUSED])
+        doubtful = tallies[:, _REQUESTS] * tallies[:, _MISSED]
+        return np.flatnonzero(tallies[:, 0] + tallies[:, _REFUSED] + doubtful)
 
     def mean_bandwidths(self, tallies: Floats) -> Floats:
         own = np.where(tallies[:, :1] > 0, tallies[:, [0, 2]], tallies[:, [_REQUESTS, _ASKED]])
@@ -140,7 +144,8 @@ class WeightedEstimates(Estimates):
         # One that has seen few or none has at least its share of a lump.
         part = np.maximum(requests / self._length, weights / (self._blocks.sum() or 1))
         lumps = np.maximum(own, grain + (lump - grain) * part.clip(0, 1))
-        return _interval(weights, lumps, requests, freedom, level)
+        missed = tallies[:, _MISSED].clip(max=self._missed)  # rows may have been added
+        return _interval(weights, missed, lumps, requests, freedom, level)
 
     def _lumps(self, batches: Floats) -> Floats:
         sums = batches.sum(1)
@@ -159,18 +164,18 @@ class WeightedEstimates(Estimates):
         if self.is_lopsided:
             doubts.append(
                 f"a few copies carry {self.largest_share:.0%} of the estimate, so the blocking may "
-                "be far higher than its interval says"
+                "be far higher than its interval says. Raise --max-requests"
             )
         if not self.weighted.is_long:
             doubts.append(
-                "the splitting was too short for the slowest time scale of this traffic, so its "
-                "interval may be too narrow"
+                "the splitting was too short for the slowest time scale of this traffic, or for "
+                "its rarest requests, so its interval may be too narrow. Raise --max-requests"
             )
         return doubts
 
 
 def _interval(
-    weights: Floats, lumps: Any, requests: Any, freedom: float, level: float
+    weights: Floats, missed: Floats | float, lumps: Any, requests: Any, freedom: float, level: float
 ) -> dict[str, NDArray[Any]]:
     """Return Fay and Feuer's gamma bounds for sums of weights, as shares of the requests.
 
@@ -185,6 +190,6 @@ def _interval(
     ends = {
         "mean": weights,
         "low": np.where(low > 1e-3 * count, low * lumps, 0),
-        "high": high * lumps,
+        "high": high * lumps + missed,
     }
     return {name: np.minimum(end, requests) / requests for name, end in ends.items()}

@@ -81,7 +81,8 @@ def plot_differences(comparison: Record, ax: Axes | None = None, **look: Any) ->
     elif summary["traffic"]["permanent"]:
         metric, what = "final_channels", "channels"
     table = comparison.tables["compare"][1:]
-    ax = style.prepared(ax, f"Paired differences from {baseline}")
+    kind = "Differences" if summary["scenario"].get("splitting") else "Paired differences"
+    ax = style.prepared(ax, f"{kind} from {baseline}")
     rows, name = np.arange(len(table)), f"{metric}_difference"
     means = table[f"{name}_mean"]
     (line,) = ax.plot(means, rows, "o", color=style.BLUE, markersize=4)

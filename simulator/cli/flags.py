@@ -6,6 +6,7 @@ import inspect
 import logging
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -85,6 +86,13 @@ def _notices(output: Output) -> Iterator[None]:
     log, handler = logging.getLogger("wdmline"), logging.StreamHandler(sys.stderr)
     log.setLevel(logging.WARNING if output.quiet else logging.INFO)
     handler.setLevel(logging.INFO)
+    said: Counter[str] = Counter()  # a sweep reads a file for each of its points
+
+    def is_new(record: logging.LogRecord) -> bool:
+        said[record.getMessage()] += 1
+        return said[record.getMessage()] == 1
+
+    handler.addFilter(is_new)
     log.addHandler(handler)
     # Dask logs a traceback for a lost scheduler, which has a message of our own.
     logging.getLogger("distributed.client").disabled = True

@@ -269,7 +269,7 @@ FEATURES = FeatureTable(
     ),
     _flag(
         "--precision",
-        refused_with(UNLIMITED, why="nothing is blocked. Set --channels"),
+        refused_with(UNLIMITED, unless=("plan",), why="nothing is blocked. Set --channels"),
         refused_with(*_UNSTEADY, why="it needs blocking in a steady state"),
         refused_with(
             "--until", unless=(SPLITTING,), why="each of the two sets the length of the run"

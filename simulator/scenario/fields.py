@@ -75,6 +75,12 @@ def growth(value: Any) -> float:
     return share
 
 
+def _precision(value: Any) -> float:
+    if (share := number(value)) > 1 and "%" not in str(value):
+        raise InputError(f"must be at most 1, not {share:g}. For a percentage, write {share:g}%")
+    return between(0, 1)(value)
+
+
 def checked(given: Mapping[str, Any], checks: Mapping[str, Callable[[Any], Any]]) -> dict[str, Any]:
     """Return a command's own options that are set, each converted by its check."""
     values = {}
@@ -285,7 +291,7 @@ Moment = Annotated[float | None, BeforeValidator(number)]
 Warmup = Annotated[
     float | None, BeforeValidator(unset_by("auto", between(0, 1e18, inclusive=True)))
 ]
-Share = Annotated[float | None, BeforeValidator(between(0, 1))]
+Share = Annotated[float | None, BeforeValidator(_precision)]
 PolicyChoice = Annotated[Any, BeforeValidator(_policy)]
 ArrivalsModel = Annotated[Any, BeforeValidator(_model("arrivals"))]
 HoldingModel = Annotated[Any, BeforeValidator(_model("holding"))]

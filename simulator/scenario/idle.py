@@ -28,7 +28,7 @@ def idle_values(values: Values, reading: Reading, traffic: Traffic) -> dict[str,
             name = next(iter(values.classes or {}))
             idle[key] = f"every class has its own, so set classes.{name}.{key}"
     if not (values.precision or values.splitting or _is_default(values, "max_requests")):
-        idle["max_requests"] = "it is the cap for --precision. For a set length, use --requests"
+        idle["max_requests"] = "it is the cap for --precision and --splitting. Use --requests"
     if not varies_by_seed(values) and not _is_default(values, "seed"):
         idle["seed"] = "the trace is the whole traffic, and this policy draws nothing"
     if isinstance(traffic, Trace) and (values.requests or 0) > len(traffic.requests.tick):

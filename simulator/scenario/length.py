@@ -33,6 +33,8 @@ def length_of(
     if values.precision or values.splitting:
         flag = "--splitting" if values.splitting else "--precision"
         limits.require_within(values.replications, 100, f"replications with {flag}")
+    if values.precision == 1:
+        reading.warn("--precision 1 is 100%. For a tight interval, write 1%")
     until, requests, start = values.until, values.requests, traffic.clock.time(0)
     if until is not None:
         if until < start or (until == start and not isinstance(traffic, Trace)):

@@ -5,13 +5,13 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.compiled.kernels import uncompiled
 from simulator.compiled.records import Records, new_records
 from simulator.engine.carriers.table import way_of
 from simulator.engine.setup import Setup
-from simulator.splitting.outlook import FREE_NOW, PLACES, rarity
+from simulator.splitting.outlook import FREE_NOW, PLACES
 from simulator.splitting.places import Gauge
 from topologies import limits
+from traffic_models.clock import FOREVER
 from traffic_models.generated import GeneratedTraffic
 from traffic_models.model import BLOCK
 
@@ -35,9 +35,37 @@ class Sample(NamedTuple):
 def sample_of(setup: Setup) -> Sample:
     traffic, ticks = cast("GeneratedTraffic", setup.traffic), [np.zeros(4 * BLOCK, np.int64)]
     block = next(traffic.blocks_at(ticks, setup.seed, 2 * limits.REPLICATIONS))
-    first, last, need = (c.astype(np.int64) for c in (block.source, block.target, block.need))
+    drawn = np.array([block.source, block.target, block.need], np.int64)
+    # What is too rare to be drawn may still have a bottleneck to itself, or be the largest.
+    known = traffic.demands()
+    unused = np.append(0, (_across(setup, drawn[0], drawn[1], 1.0) == 0).cumsum())
+    rare = known[:, (unused[known[1]] > unused[known[0]]) | (known[2] > 1.1 * drawn[2].max())]
+    first, last, need = np.hstack([drawn, rare])
     size = np.asarray(setup.grid_kind.size_of(first, last, need), np.int64)
-    return Sample(first, last, need, size, block.hold)
+    return Sample(first, last, need, size, np.pad(block.hold, (0, rare.shape[1])))
+
+
+def _across(setup: Setup, first: Integers, last: Integers, each: Floats | float) -> Floats:
+    """Return for each link the sum over the routes that cross it."""
+    nodes, each = setup.line.nodes, np.broadcast_to(each, first.shape)
+    return (np.bincount(first, each, nodes) - np.bincount(last, each, nodes)).cumsum()[:-1]
+
+
+def load_within(setup: Setup, sample: Sample, ticks: int, power: int = 1) -> Floats:
+    """Return each link's mean load that is younger than so many ticks. Power 2 is its variance."""
+    traffic = cast("GeneratedTraffic", setup.traffic)
+    each = traffic.rate / traffic.clock.resolution / len(sample.size)
+    load = np.minimum(sample.hold, ticks) * each * sample.size.astype(float) ** power
+    return _across(setup, sample.first, sample.last, load)
+
+
+def least_variance(setup: Setup, sample: Sample, gauges: Records[Gauge]) -> Floats:
+    """Return how much each gauge's places vary at least, even if a short run saw no change."""
+    links = load_within(setup, sample, FOREVER, 2)
+    routes = zip(gauges["first"], gauges["last"], strict=True)
+    busiest = np.array([links[first:last].max() for first, last in routes])
+    unseen = (setup.context.load or 0) / len(sample.size)
+    return np.asarray((busiest / gauges["size"].astype(float) ** 2 + unseen).clip(max=0.01))
 
 
 def channels_of(setup: Setup) -> Integers:
@@ -94,13 +122,14 @@ def steering(gauges: Records[Gauge], seen: Floats) -> Floats:
     return np.asarray(places + _OF_THE_LOAD * (free - places - (free - places).mean(0)))
 
 
-def usual_rarity(places: Floats) -> Floats:
-    """Return for each gauge about how rare it is to have no place."""
-    return np.asarray(uncompiled(rarity)(places.mean(0).clip(0), places.var(0) + 0.01))
+def usual_rarity(places: Floats, least: Floats) -> Floats:
+    """Return for each gauge about how rare it is to have no place, by Bennett's exponent."""
+    mean, variance = places.mean(0).clip(0), places.var(0) + least
+    return np.asarray((mean + variance) * np.log1p(mean / variance) - mean)
 
 
 def chosen_among(
-    gauges: Records[Gauge], seen: Floats, chances: Floats, most: int
+    gauges: Records[Gauge], seen: Floats, least: Floats, chances: Floats, most: int
 ) -> tuple[NDArray[np.intp], Floats]:
     """Return those to watch, and the chance of the requests that each stands for.
 
@@ -108,12 +137,14 @@ def chosen_among(
     makes others needless: any that moves with it, or is easier and has not much more room.
     """
     places = steering(gauges, seen)
-    nats = usual_rarity(places) - np.log(chances)
+    nats = (full := usual_rarity(places, least)) - np.log(chances)
     scaled = (places - places.mean(0)) / np.sqrt((places.var(0) + 0.01) * len(places))
     first, last, size = gauges["first"], gauges["last"], gauges["size"]
     spare = places.mean(0).clip(0)
     room = spare * size
-    left = nats <= 1.5 * nats.min(initial=np.inf) + 3
+    lowest = nats.min(initial=np.inf)
+    # One that is seldom asked for adds little to the whole, but may be the worst pair.
+    left = (nats <= 1.5 * lowest + 3) | (full <= lowest)
     chosen: list[int] = []
     likely: list[int] = []
     while left.any() and len(chosen) < most:

@@ -1,9 +1,10 @@
 """Two short plain runs, which find the requests to watch and fit the forecasts of their places."""
 
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from simulator.compiled.kernels import uncompiled
 from simulator.compiled.lanes import LANES
 from simulator.compiled.records import Records, new_records
 from simulator.engine.carriers.table import way_of
@@ -16,6 +17,8 @@ from simulator.splitting.gauges import (
     candidates_in,
     channels_of,
     chosen_among,
+    least_variance,
+    load_within,
     sample_of,
     steering,
     usual_rarity,
@@ -30,26 +33,41 @@ from traffic_models.model import BLOCK
 _GONE = (0.02, 0.06, 0.12, 0.22, 0.35, 0.5, 0.68, 0.85)  # of the load, by each horizon
 _LENGTH = 400  # of the second run, in memories; the first has half
 _BINS_PER_NAT, _LOWEST_BIN = 32, 256
+_FEWEST_CHANGES = 60  # of a gauge's places, to learn a forecast from
 
 
-def survey(setup: Setup, trunk: Trunk, pulse: Pulse, most: float) -> Outlook:
+class Survey(NamedTuple):
+    outlook: Outlook
+    chances: Floats  # [gauge]: the share of the requests that it stands for
+    nats: Floats  # [gauge]: about how rare it is for a request to be one of those, and blocked
+
+    def requests_to_see(self, rarest: float) -> float:
+        """Return how long the trunks must be, to meet each bottleneck's own requests often."""
+        matters = self.nats <= 6 + self.nats.min(initial=-np.log(rarest))
+        return float(30 / self.chances[matters].min(initial=1))
+
+
+def survey(setup: Setup, trunk: Trunk, pulse: Pulse, most: float) -> Survey:
     """Return the measure for this setup. It takes the trunk on by at the `most` requests."""
     traffic, sample = cast("GeneratedTraffic", setup.traffic), sample_of(setup)
     memory = traffic.memory * traffic.rate  # in requests
     candidates, chances = candidates_in(setup, sample)
     blank = _blank(setup, candidates)
     first = _watch(trunk, blank, min(_LENGTH / 2 * memory, most / 3), 500, pulse)
-    chosen, chances = chosen_among(candidates, first.seen, chances, 2 * setup.line.links + 4)
+    least = least_variance(setup, sample, candidates)
+    chosen, chances = chosen_among(candidates, first.seen, least, chances, 2 * setup.line.links + 4)
 
     horizons = _horizons(sample, 5 * traffic.memory * traffic.clock.resolution)
     outlook = _blank(setup, cast("Records[Gauge]", candidates[chosen]))
     if not traffic.is_memoryless:
         padded = np.pad(horizons, (0, LANES - HORIZONS), constant_values=FOREVER)
-        outlook = outlook._replace(horizons=padded, usual=_usual(setup, sample, horizons))
+        usual = np.column_stack([load_within(setup, sample, ticks) for ticks in horizons])
+        outlook = outlook._replace(horizons=padded, usual=usual)
     length = min(_LENGTH * memory, most / 2)
     looks = length / (horizons[0] / traffic.clock.resolution * traffic.rate)
     second = _watch(trunk, outlook, length, min(looks, 100_000 / (len(chosen) + 1), 12_000), pulse)
-    return _fitted(outlook, second, horizons, chances)
+    outlook = outlook._replace(terms=_forecasts(outlook, second, horizons))
+    return _scaled(outlook, second, least[chosen], chances)
 
 
 def blank_outlook(setup: Setup) -> Outlook:
@@ -87,21 +105,10 @@ def _horizons(sample: Sample, longest: float) -> Integers:
     return np.asarray(times.clip(1, longest), np.int64)
 
 
-def _usual(setup: Setup, sample: Sample, horizons: Integers) -> Floats:
-    traffic = cast("GeneratedTraffic", setup.traffic)
-    each = traffic.rate / traffic.clock.resolution / len(sample.size)
-    usual = np.zeros((setup.line.nodes, HORIZONS))
-    for column, horizon in zip(usual.T, horizons, strict=True):
-        load = np.minimum(sample.hold, horizon) * each * sample.size
-        column += np.bincount(sample.first, load, len(usual))
-        column -= np.bincount(sample.last, load, len(usual))
-    return usual.cumsum(0)[:-1]
-
-
-def _fitted(outlook: Outlook, found: Round, horizons: Integers, chances: Floats) -> Outlook:
+def _forecasts(outlook: Outlook, found: Round, horizons: Integers) -> Floats:
     """Regress each gauge's places at each horizon on what is seen now."""
     places, (ticks, bursting) = steering(outlook.gauges, found.seen), found.when.T
-    fits = np.zeros((len(chances), terms.VARIANCE + 1, HORIZONS))
+    fits = np.zeros((len(outlook.gauges), terms.VARIANCE + 1, HORIZONS))
     for horizon, ahead in enumerate(horizons):
         later = ticks.searchsorted(ticks + ahead - np.diff(ticks).mean() / 2)
         later = np.maximum(later, np.arange(1, len(ticks) + 1))
@@ -110,16 +117,27 @@ def _fitted(outlook: Outlook, found: Round, horizons: Integers, chances: Floats)
             known = found.seen[now, gauge][:, [PLACES, FREE_NOW, FREE_AHEAD + horizon]]
             known, wanted = np.column_stack([known, bursting[now]]), places[later[now], gauge]
             fit[:] = _regression(known, wanted)
-    if np.diff(ticks).mean() > horizons[HORIZONS // 2]:
-        # So light a load has forgotten one request by the next. Only the present tells anything.
-        fits[:, :, 0] = 0
-        fits[:, PLACES, 0], fits[:, terms.VARIANCE, 0] = 1, 1e-6
-    # From the usual state, a block takes the usual rarity of no place, and then such a request.
-    asking = -np.log(chances)
-    usual = usual_rarity(places) + asking + 0.1
-    span = _BINS_PER_NAT * max(usual.min(initial=np.inf), 16)
-    scales = np.stack([_LOWEST_BIN + span * (1 - asking / usual), span / usual], 1)
-    return outlook._replace(terms=fits, scales=scales)
+    # Under a light load, the places hardly move, or have forgotten one request by the next. Then
+    # only the present tells anything.
+    is_light = np.count_nonzero(np.diff(places, axis=0), axis=0) < _FEWEST_CHANGES
+    is_light |= np.diff(ticks).mean() > horizons[HORIZONS // 2]
+    fits[is_light] = 0
+    fits[is_light, PLACES], fits[is_light, terms.VARIANCE] = 1, 1e-6
+    return fits
+
+
+def _scaled(outlook: Outlook, found: Round, least: Floats, chances: Floats) -> Survey:
+    """From the usual state, a block takes the rarity of no place, and then such a request."""
+    places = steering(outlook.gauges, found.seen)
+    full = usual_rarity(places, least) + 0.1
+    nats = full - np.log(chances)
+    lowest = nats.min(initial=np.inf)
+    # One that is far rarer than the likeliest can go higher at no cost, and is seen the better.
+    share = full / np.minimum(nats, 1.4 * lowest)
+    rise = _BINS_PER_NAT * max(lowest, 16) * np.minimum(share, 1)
+    usual = uncompiled(terms.rarity)(places.mean(0).clip(0), places.var(0) + least) + 0.1
+    scales = np.stack([_LOWEST_BIN + rise, rise / usual], 1)
+    return Survey(outlook._replace(scales=scales), chances, nats)
 
 
 def _regression(known: Floats, wanted: Floats) -> Floats:

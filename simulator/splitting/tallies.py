@@ -10,15 +10,23 @@ from results.estimation.measurement import BATCHES, Floats
 from results.estimation.weighted import FEWEST_STRETCHES, Weighted
 from simulator.engine.meter import tables_of
 from simulator.engine.setup import Setup
+from simulator.splitting.outlook import BINS, TOP, Outlook
 from simulator.splitting.trunk import Round, Trunk
 
 _MARGIN = 1000  # a block that was not seen is taken to weigh so many times the lightest
+_FEW = 3  # so many blocks may have been missed at a gauge, and so many show that they were not
 
 
 class Tallies:
     """Each trunk is cut into stretches of so many requests."""
 
-    def __init__(self, setup: Setup, trunks: Sequence[Trunk], stretch: int) -> None:
+    def __init__(
+        self, setup: Setup, trunks: Sequence[Trunk], stretch: int, outlook: Outlook, least: float
+    ) -> None:
+        """The trunks must have at `least` so many requests in all."""
+        self._outlook, self._least = outlook, least
+        # By gauge: the requests, times the paths where it has no place; and the blocks found there.
+        self._effort, self._found = np.zeros((2, len(outlook.gauges)))
         self._setup, self._trunks, self._stretch = setup, trunks, stretch
         # Holding times of endless variance tie all stretches of a trunk together.
         self._by_trunk = setup.context.endless_variance and len(trunks) >= BATCHES
@@ -30,8 +38,9 @@ class Tallies:
         self._count = self._blocks = 0
         self._weight = self._squares = 0.0
 
-    def add(self, number: int, found: Round) -> None:
-        """Take in a round of the trunk `number`."""
+    def add(self, number: int, found: Round, levels: NDArray[np.int64]) -> None:
+        """Take in a round of the trunk `number`, which ran on these `levels`."""
+        self._count_at_gauges(found, levels)
         count = math.ceil(found.length / self._stretch)
         lengths = np.diff(np.minimum(np.arange(count + 1) * self._stretch, found.length))
         batches = np.full(count, number) if self._by_trunk else self._count + np.arange(count)
@@ -50,6 +59,31 @@ class Tallies:
         self._count, self._blocks = self._count + count, self._blocks + len(blocks)
         self._weight += weights.sum()
         self._squares += weights @ weights
+
+    def _count_at_gauges(self, found: Round, levels: NDArray[np.int64]) -> None:
+        full = levels[self._outlook.scales[:, TOP].clip(0, BINS - 1).astype(int)]
+        self._effort += found.length * 2.0**full
+        blocks = found.blocks
+        for number, level in enumerate(full):
+            gauge = self._outlook.gauges[number]
+            near = (blocks["source"] < gauge["last"]) & (gauge["first"] < blocks["target"])
+            self._found[number] += np.count_nonzero(near & (blocks["level"] <= level + 2))
+
+    def _missed(self, length: float) -> dict[str, Floats]:
+        """Return for each table's rows the weight that may hide where hardly a block was seen.
+
+        A block at a seldom used bottleneck weighs far more than those of a busy one.
+        """
+        each = _FEW * length / self._effort.clip(1) * (self._found < _FEW)
+        missed = {
+            name: np.full(len(own), each.max(initial=0)) for name, own in self._blocked.items()
+        }
+        nodes = self._setup.line.nodes
+        pairs = np.zeros((nodes, nodes))
+        for gauge, weight in zip(self._outlook.gauges[each > 0], each[each > 0], strict=True):
+            crossing = pairs[: gauge["last"], gauge["first"] + 1 :]
+            np.maximum(crossing, weight, out=crossing)
+        return missed | {"by_pair": pairs.ravel()}
 
     def _rows(self, blocks: NDArray[np.void]) -> dict[str, NDArray[np.integer]]:
         setup, first, last = self._setup, blocks["source"], blocks["target"]
@@ -82,6 +116,7 @@ class Tallies:
             batches=self._batches.copy(),
             offered=offered,
             blocked=dict(self._blocked),
+            missed=self._missed(length),
             grain=self._squares / self._weight if self._blocks else unseen,
             causes=(fragmented - had_room, had_room),
             is_long=bool(length >= self.shortest),
@@ -99,7 +134,8 @@ class Tallies:
     def shortest(self) -> float:
         """The requests that the trunks must have together, for an interval that can be trusted."""
         context = self._setup.context
-        return max(FEWEST_STRETCHES * self._stretch, context.least_duration * (context.rate or 0))
+        slowest = context.least_duration * (context.rate or 0)
+        return max(FEWEST_STRETCHES * self._stretch, slowest, self._least)
 
 
 def _tables(trunk: Trunk) -> dict[str, Floats]:

@@ -48,6 +48,8 @@ def until_precise(
     else:
         return found
     context = replace(main.context, warnings=[*main.context.warnings, doubt])
+    if found.is_blocking_short and (main.blocking()["high"] or 1) < found.blocking()["high"]:
+        return Estimates(main.measurement, context)  # so low a cap has left it less to go on
     return WeightedEstimates(main.measurement, context, found.weighted)
 
 
@@ -67,6 +69,7 @@ class Splitter:
     ) -> None:
         traffic = cast("GeneratedTraffic", setup.traffic)
         self._setup, self._most, self._jobs, self._progress = setup, most, jobs, progress
+        self._rarest = rarest
         self._trunks = [Trunk(setup, n) for n in range(max(_TRUNKS, setup.replications))]
         self._step = int(np.clip(round(traffic.load / _LOOKS), 1, LONGEST_STEP))
         memory = traffic.memory * traffic.rate  # in requests
@@ -83,14 +86,14 @@ class Splitter:
         self, main: Estimates, growth: Callable[[WeightedEstimates], float]
     ) -> WeightedEstimates:
         """Go on until `growth` is 0. Else it says how much to add, as a share of the length."""
-        self._tune()
-        tallies, pilots = Tallies(self._setup, self._trunks, self._step * self._steps), self.spent
-        more = tallies.shortest
+        least, stretch = self._tune(), self._step * self._steps
+        tallies = Tallies(self._setup, self._trunks, stretch, self._outlook, least)
+        more, pilots = tallies.shortest, self.spent
         while True:
             # Even with nothing left, there must be something to report.
             left = max(self._most - self.spent, 1)
             for number, own in enumerate(self._round(min(more, left / self._cost), left)):
-                tallies.add(number, own)
+                tallies.add(number, own, self._ladder.levels)
             weighted = tallies.weighted(self._ladder.thresholds, pilots)
             found = WeightedEstimates(main.measurement, main.context, weighted)
             more = growth(found) * weighted.facts["trunk_requests"]
@@ -98,18 +101,23 @@ class Splitter:
                 return found
             self._ladder.adjust()
 
-    def _tune(self) -> None:
-        """Each pilot run sets the thresholds as far up as it got, and the next gets further."""
+    def _tune(self) -> float:
+        """Each pilot run sets the thresholds as far up as it got, and the next gets further.
+
+        Returns the requests that the trunks need, for the rarest ones that matter to show.
+        """
         self._warm_up()
         pulse, ladder = self._progress or _unwatched, self._ladder
         allowed = self.spent + (self._most - self.spent) / 2
-        self._outlook = survey(self._setup, self._trunks[0], pulse, (allowed - self.spent) / 2)
-        length = 3 * len(self._trunks) * self._step * self._steps
+        found = survey(self._setup, self._trunks[0], pulse, (allowed - self.spent) / 2)
+        self._outlook, least = found.outlook, found.requests_to_see(self._rarest)
+        length = max(3 * len(self._trunks) * self._step * self._steps, least / 10)
         while ladder.blocks < _PILOT_BLOCKS and not ladder.is_complete and self.spent < allowed:
             before = ladder.thresholds
             self._round(length, allowed - self.spent)
             ladder.adjust()
             length *= 1 if ladder.thresholds > before + 3 else 2
+        return least
 
     def _warm_up(self) -> None:
         context = self._setup.context

@@ -21,6 +21,7 @@ def estimated():
             batches=np.full(30, LENGTH * len(blocks) / 30),
             offered={"by_class": np.ones((1, 2))},
             blocked={"by_class": np.append(blocks.sum(), by_batch)[None]},
+            missed={"by_class": np.zeros(1)},
             grain=1e-9,
             causes=(0, 0),
             is_long=True,

@@ -77,10 +77,11 @@ class Planner:
             met, missed = fewest_channels(judge, unlimited)
             self._note_doubts(year, met, missed)
         if met.wanted:
+            enough, budget = 13 * met.wanted, self._options.budget
             self._warn(
                 "the runs were too short for the slowest time scale of this traffic, so the answer "
                 "may be far too hopeful. To simulate more requests, set --budget to "
-                f"{round_up(13 * met.wanted)}"
+                f"{round_up(enough if enough > budget else 4 * budget)}"
             )
         self.spent += judge.spent
         self.trials += [(year, trial) for trial in judge.trials]

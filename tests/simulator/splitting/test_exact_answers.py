@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulator import Scenario, simulate
+from simulator import Scenario, plan, simulate
 from tests.support.formulas import bursty_blocking, erlang_b, kaufman_roberts
 from tests.support.marks import slow
 from tests.support.traces import write
@@ -119,3 +119,35 @@ def test_line_agrees_with_a_plain_run(values):
     assert split["splitting"]["thresholds"] > 4
     for key in ("blocking", "bandwidth_blocking"):
         assert split[key]["mean"] == pytest.approx(plain[key]["mean"], rel=0.11)
+
+
+def with_spur(load, channels, busy_channels):
+    """A busy link of 12 Erlangs, and beside it one that a short run never sees nearly full."""
+    write("line.csv", f"from,to,channels\nA,B,{busy_channels}\nB,C,{channels}")
+    values = {"topology": "line.csv", "matrix": [[0, 12, 0], [0, 0, load], [0, 0, 0]]}
+    return Scenario(**values, load=12 + load, bandwidth="fixed:1", policy="first-fit")
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("load", "channels", "busy"), [(0.01, 3, 45), (0.01, 3, 36), (1e-4, 1, 38), (1e-6, 1, 40)]
+)
+def test_bottleneck_that_is_seldom_used_is_within_the_intervals(load, channels, busy):
+    run = simulate(with_spur(load, channels, busy).replace(splitting=True, max_requests=1e7))
+    found, spur = run.summary()["blocking"], erlang_b(load, channels)
+    exact = (load * spur + 12 * erlang_b(12, busy)) / (12 + load)
+    assert 0.9 * found["low"] <= exact <= 1.1 * found["high"]
+    assert all(
+        low <= spur <= high for low, high in run.pairs[["blocking_low", "blocking_high"]][1:]
+    )
+
+
+@pytest.mark.exhaustive
+def test_plan_heeds_a_bottleneck_that_is_seldom_used(no_yardsticks):
+    write("lit.csv", "from,to,rate,quantity\n1,2,1,42")
+    values = {"nodes": 3, "matrix": [[0, 12, 0], [0, 0, 0.01], [0, 0, 0]], "load": 12.01}
+    scenario = Scenario(**values, bandwidth="fixed:1", policy="first-fit", services="lit.csv")
+    assert erlang_b(0.01, 3) / 1201 < 1e-8 < erlang_b(0.01, 2) / 1201
+    assert plan(scenario, 1e-8).channels == 45
+    assert erlang_b(0.01, 3) < 2e-6 < erlang_b(0.01, 2)
+    assert plan(scenario, 2e-6, target_on="each-pair").channels == 45

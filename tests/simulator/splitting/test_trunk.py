@@ -13,7 +13,7 @@ from tests.support.marks import slow
 def test_arrays_that_grow_within_a_copy_leave_the_trunk_whole(policy, most):
     """The trunk starts empty and with small arrays, which its copies outgrow first."""
     setup = Scenario(nodes=4, load=110, channels=90, policy=policy).setup
-    outlook = survey(setup, Trunk(setup, 1), lambda _: None, 1e5)
+    outlook = survey(setup, Trunk(setup, 1), lambda _: None, 1e5).outlook
     outlook = outlook._replace(scales=outlook.scales + np.array([BINS / 2, 0]))
     trunk = Trunk(setup, 0)
     found = trunk.explore(outlook, np.arange(BINS) // 450, 3, 400, lambda _: None, most)

@@ -64,7 +64,8 @@ def test_cap_is_kept_and_warned_of():
 @pytest.mark.parametrize("most", [1, 100_000, 120_000])
 def test_tiny_cap_gives_an_interval_that_holds_the_truth(most):
     run = simulate(RARE.replace(max_requests=most))
-    assert run.summary()["blocking"]["high"] > erlang_b(5, 20)
+    assert erlang_b(5, 20) < run.summary()["blocking"]["high"]
+    assert run.summary()["blocking"]["high"] <= simulate(LINK).summary()["blocking"]["high"]
     assert "not reached" in run.warnings[0]
 
 
@@ -122,3 +123,9 @@ def test_plan_of_an_earlier_release_repeats_without_splitting(wdmline, no_yardst
 def test_target_past_its_reach_is_refused():
     with pytest.raises(InputError, match="no lower than 1e-15"):
         plan(LINK, 1e-16)
+
+
+def test_precision_that_may_be_a_percentage_is_not_taken_silently():
+    with pytest.raises(InputError, match="write 5%"):
+        LINK.replace(precision=5)
+    assert "is 100%" in simulate(LINK.replace(precision=1, channels=6)).warnings[0]
