@@ -7,6 +7,8 @@ From the top down:
 - `repeats`: what a repeat of a stored result says when it comes out differently
 - `kinds`: the result types, and `load`
 - `report`, `workbook`, `command`: the page, the spreadsheet, and the command that repeats a result
+- `replay`: a run's first requests, one by one
+- `shelf`: finding the results under a folder
 - `traffic_file`: a forecast's traffic, as a scenario file
 - `painter`: who draws the pictures
 - `plots`: pictures, as functions that take and return matplotlib axes

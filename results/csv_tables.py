@@ -10,6 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from topologies import fence
+
 Table = NDArray[Any]
 
 _TYPES = {"i": np.int64, "f": np.float64, "O": object}
@@ -113,7 +115,7 @@ def tidy(value: float) -> float:
 def read_table(path: Path, kinds: str) -> Table:
     """Read a file of `write_table`. Raises `ValueError` when it is not one."""
     csv.field_size_limit(2**31 - 1)  # whatever was written must open
-    with path.open(newline="", encoding="utf-8-sig") as file:
+    with fence.within(path).open(newline="", encoding="utf-8-sig") as file:
         names, *rows = csv.reader(file)
     if any(len(row) != len(kinds) for row in (names, *rows)):
         raise ValueError(f"{path.name} should have {len(kinds)} cells in every row")

@@ -44,6 +44,21 @@ def fragment(result: Record) -> str:
     )
 
 
+def details(result: Record) -> str:
+    """Return the tables and the notes as HTML, for a page that has the answer already."""
+    return str(_template("details.html").render(view=view_of(result)))
+
+
+def settings_of(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return what a result was asked, as text."""
+    return _settings(summary.get("scenario", {}) | summary.get("options", {}))
+
+
+def stored_command(summary: dict[str, Any]) -> str | None:
+    """Return the command that repeats a stored result, from within its folder."""
+    return repeat_command(_with_copies(summary))
+
+
 def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
     """Stage each picture in each format, and `report.html`."""
     pictures, painted = [], _painted(result, formats)
@@ -62,8 +77,8 @@ def draw(result: Record, folder: OutputFolder, formats: Sequence[str]) -> None:
         warnings=result.facts["warnings"],
         pictures=pictures,
         front=_FRONTS.get(summary["kind"], []),
-        scenario=_settings(summary.get("scenario", {}) | summary.get("options", {})),
-        command=repeat_command(_with_copies(summary)),
+        scenario=settings_of(summary),
+        command=stored_command(summary),
         version=summary["version"],
     )
     folder.stage("report.html").write_text(page, encoding="utf-8", errors="replace")

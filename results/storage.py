@@ -13,6 +13,7 @@ from results.csv_tables import column_kinds, read_table, write_table
 from results.folder import MANIFEST, OutputFolder
 from results.record import Record
 from results.version import FORMAT, VERSION
+from topologies import fence
 from topologies.errors import InputError, OutputError, quote, suggest
 
 SUMMARY = "summary.json"
@@ -26,6 +27,8 @@ def to_json(value: Any) -> str:
 
 def file_digest(path: Path) -> str | None:
     """Return the SHA-256 of a file, or None when it cannot be read."""
+    if not fence.is_within(path):
+        return None
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest() if path.is_file() else None
@@ -42,9 +45,9 @@ def copy_earlier(earlier: Path, inputs: Mapping[str, Any], folder: OutputFolder)
     """Stage the data of the design that another builds on, if it is still as it was read."""
     summary = earlier / SUMMARY
     if summary.is_file() and file_digest(summary) == inputs.get(str(summary)):
-        tables = json.loads((earlier / MANIFEST).read_bytes())["tables"]
+        tables = json.loads(fence.within(earlier / MANIFEST).read_bytes())["tables"]
         for name in (SUMMARY, MANIFEST, *(f"{Path(table).name}.csv" for table in tables)):
-            shutil.copyfile(earlier / name, folder.stage(f"{EARLIER}/{name}"))
+            shutil.copyfile(fence.within(earlier / name), folder.stage(f"{EARLIER}/{name}"))
 
 
 def stored_input(folder: Path | None, inputs: Mapping[str, Any], name: str) -> str:
@@ -55,6 +58,7 @@ def stored_input(folder: Path | None, inputs: Mapping[str, Any], name: str) -> s
     for candidate in (Path(file), *([folder / copy_name(file, digest)] if folder else [])):
         if file_digest(candidate) == digest:
             return str(candidate) + name.removeprefix(file)  # the #SHEET, if any
+    fence.within(Path(file))
     raise InputError(
         f"the input {quote(Path(name).name)} has changed or is gone, and so is its copy"
     )
@@ -114,6 +118,7 @@ def store(record: Record, folder: OutputFolder, own: Sequence[str] = ()) -> None
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[Record]:
     """Yield the record in a folder. What it lacks, in the block too, raises `InputError`."""
+    files = [fence.within(fence.within(path) / name) for name in (MANIFEST, SUMMARY)]
     if not (path / MANIFEST).is_file():
         unfinished = (path / "points").is_dir()
         fix = (
@@ -121,7 +126,7 @@ def reading(path: Path) -> Iterator[Record]:
         )
         raise InputError(f"{path} holds no finished wdmline result. {fix}")
     try:
-        manifest, summary = (json.loads((path / name).read_bytes()) for name in (MANIFEST, SUMMARY))
+        manifest, summary = (json.loads(file.read_bytes()) for file in files)
         require_readable(manifest, path / MANIFEST)
         require_readable(summary, path / SUMMARY)
         tables = {}

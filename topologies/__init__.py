@@ -9,7 +9,7 @@
 - `own_limits`: the same as a simulation numbers its channels
 - `transponders`, `type_table`: the types of a catalog, and which of them a request takes
 - `network`: a mesh, and the corridor between two of its nodes
-- `errors`, `limits`: shared by every package, so they live in the lowest one
+- `errors`, `limits`, `fence`: shared by every package, so they live in the lowest one
 """
 
 from topologies.channel_plan import ChannelPlan

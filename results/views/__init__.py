@@ -8,6 +8,8 @@
 - `design_parts`: what it shares with a design on one line rate
 - `margins`: what a view says of GNPy's figures
 - `chart`: the wavelength chart of either, for the picture and the workbook
+- `chains`: the circuits on each of its lightpaths
+- `replays`: the words for each moment of a replay
 """
 
 from results.record import Record

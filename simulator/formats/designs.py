@@ -13,6 +13,7 @@ from results.folder import MANIFEST
 from results.storage import SUMMARY, copy_name, require_readable, stored_input
 from simulator.formats.networks.document import malformed
 from simulator.tables.reading import Reading
+from topologies import fence
 from topologies.errors import InputError
 from topologies.line import Line, name_key
 
@@ -68,7 +69,7 @@ def stored_services(folder: Path, inputs: Mapping[str, Any], name: str) -> str:
 
 
 def read_design(reading: Reading, path: Path) -> StoredDesign:
-    summary, manifest, *files = _files_of(path)
+    summary, manifest, *files = _files_of(fence.within(path))
     if not summary.is_file() or not manifest.is_file():
         raise InputError(f"{path} holds no design. Give the folder that wdmline design wrote")
     with malformed("as a design"):

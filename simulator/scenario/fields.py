@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ValidationError
@@ -11,7 +12,7 @@ from simulator.policies.marking import names_code
 from simulator.policies.table import policy_name
 from simulator.scenario.modulations import as_inline, formats_in, is_inline
 from simulator.tables.choices import as_flag, choices_in
-from topologies import frequencies, itu, limits
+from topologies import fence, frequencies, itu, limits
 from topologies.cores import Cladding, decibels
 from topologies.errors import InputError, LimitError, blaming, quote, suggest
 from topologies.line import Line
@@ -137,7 +138,9 @@ def _ends(value: Any) -> tuple[str, ...]:
 def _path(value: Any) -> str:
     if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
         raise InputError(f"{quote(value)} is not the path of a file")
-    return os.path.abspath(os.path.expanduser(value))
+    path = os.path.abspath(os.path.expanduser(value))
+    fence.within(Path(path))
+    return path
 
 
 def _topology(value: Any) -> str:

@@ -3,6 +3,7 @@
 - `runs`: one scenario, with its replications, to a set length or precision
 - `splitting`: blocking that is too rare for a plain run
 - `simulation`: one run that shares its SimPy environment with the user's processes
+- `replays`: the first requests of a run, recorded one by one
 - `comparison`, `policy_lists`: several policies on identical traffic
 - `designs`: from a list of services to channels and ports
 - `sweeps`: many scenarios, run and stored point by point

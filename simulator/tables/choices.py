@@ -131,6 +131,12 @@ def merged(old: Sequence[Choice], new: Sequence[Choice]) -> tuple[Choice, ...]:
     return (*kept, *new)
 
 
+def corrected(old: Sequence[Choice], new: Choice, header: Sequence[str]) -> tuple[Choice, ...]:
+    """Like `merged`, for one entry. It also takes its role from any other column of that header."""
+    rivals = [c for c in old if c.role == new.role != IGNORE and c.find(header, c.role)[0]]
+    return merged([choice for choice in old if choice not in rivals], [new])
+
+
 def as_flag(choices: Iterable[Choice]) -> str:
     """Return the text that `choices_in` reads back."""
     return ",".join(map(str, choices))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from simulator.tables.choices import IGNORE, Choice
-from topologies import limits
+from topologies import fence, limits
 from topologies.errors import InputError, quote, shortlist, suggest
 
 T = TypeVar("T")
@@ -74,7 +74,7 @@ class Reading:
         return f"no table that was read has the role {quote(choice.role)}. {hint}"
 
     def bytes_of(self, path: Path, limit: int | None = None) -> bytes:
-        path = split_sheet(path)[0]
+        path = fence.within(split_sheet(path)[0])
         limit = limit or limits.TABLE_BYTES
         try:
             limits.require_within(path.stat().st_size, limit, f"bytes in {path}")

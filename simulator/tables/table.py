@@ -18,6 +18,7 @@ from simulator.tables.left_out import doubt_of
 from simulator.tables.numbers import Notation, has_commas
 from simulator.tables.reading import Reading
 from simulator.tables.sheets import Cells, Sheet, is_comment, read_sheets, sheet_named
+from simulator.tables.sightings import sight
 from topologies.errors import InputError, quote, shortlist
 
 TOTAL = re.compile(
@@ -79,6 +80,7 @@ def refuse_header(
 ) -> NoReturn:
     """Raise the error on a missing column. `layout` is `under` the reading."""
     header = closest_header(sheets, layout)
+    sight(sheets, header, layout)
     missing = [role for role in layout.required if role not in layout.find(header)]
     raise InputError(
         f"{path}: there is no column for {', '.join(missing or layout.required)}. The file needs a "
@@ -126,6 +128,7 @@ class Table:
         at = -1 if assumed else layout.header_row(top)
         assert at is not None
         self.header = list(assumed) or top[at]
+        sight([sheet], self.header, layout)
         self.columns: dict[str, int] = {}
         for role, found in layout.find(self.header).items():
             if len(found) > 1 and role not in layout.repeats:
@@ -190,6 +193,9 @@ class Table:
         kind = self.layout.kind + f", with {', '.join(renamed)}" * bool(renamed)
         self.reading.announce(self.sheet.short_place, kind + more, left_out + self._skipped)
         self.doubt(unread, kept)
+        fates = dict.fromkeys(unread, "left out") | dict.fromkeys(kept, "kept as text")
+        roles = {column: role for role, column in self.columns.items()}
+        sight([self.sheet], self.header, self.layout, roles, fates | dict.fromkeys(read, "read"))
 
     def doubt(self, unread: Sequence[int], kept: Collection[int] = ()) -> None:
         """Warn of those of these columns that look as if they mattered."""

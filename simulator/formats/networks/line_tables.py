@@ -18,6 +18,7 @@ from simulator.tables.headers import split_header
 from simulator.tables.layout import Layout
 from simulator.tables.reading import Reading
 from simulator.tables.sheets import Sheet, is_comment
+from simulator.tables.sightings import sight
 from simulator.tables.table import (
     Table,
     choose_sheet,
@@ -88,6 +89,7 @@ def header_help(document: Document) -> str:
     header = closest_header(document.sheets, links)
     if sum(map(bool, header)) < 2:
         return ""
+    sight(document.sheets, header, links)
     missing = [role for role in ("source", "target", "km") if role not in links.find(header)]
     return f". {columns_help(header, links, missing)}"
 

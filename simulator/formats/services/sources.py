@@ -18,7 +18,7 @@ from simulator.tables.layout import Layout
 from simulator.tables.reading import Reading
 from simulator.tables.sheets import Sheet, is_comment, read_sheets, sheet_of_rows
 from simulator.tables.table import Table, find_table, refuse_header
-from topologies import limits
+from topologies import fence, limits
 from topologies.errors import InputError, blaming, quote
 from topologies.line import name_key
 
@@ -92,7 +92,7 @@ def _as_stored(reading: Reading, path: Path, data: bytes, layout: Layout) -> Tab
     if path.name != "circuits.csv" or not re.match(rb'(\xef\xbb\xbf)?"?id"?,"?source"?,', data):
         return None
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, csv.Error):
-        shape = json.loads((path.parent / MANIFEST).read_bytes())["tables"]["circuits"]
+        shape = json.loads(fence.within(path.parent / MANIFEST).read_bytes())["tables"]["circuits"]
         header, *rows = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""), strict=True)
         if len(rows) == shape["rows"] and {len(shape["columns"])} == set(map(len, [header, *rows])):
             own = next((at for at, name in enumerate(header) if name not in _WRITTEN), len(header))

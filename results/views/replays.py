@@ -1,0 +1,112 @@
+"""A replay in words: of a connection, of an arrival, and of what stopped one."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from results.replay import Group, Replay, Stop
+from results.views.view import Summary, exact, figure, noun_of, plural
+
+
+def group_name(group: Group) -> str:
+    level = f"level {group.level}" if group.level else ""
+    return ", ".join(filter(None, [group.name and f"{group.name} class", level]))
+
+
+@dataclass(frozen=True)
+class Narrator:
+    """`summary` is that of the run."""
+
+    replay: Replay
+    summary: Summary
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.summary["line"]["nodes"])
+
+    def route(self, first: int, last: int) -> str:
+        return f"{self.names[first]} to {self.names[last]}"
+
+    def rate(self, bandwidth: float) -> str:
+        unit = self.summary["units"]["bandwidth"]
+        return f"{bandwidth:.4g} {'of a channel' if unit == 'channels' else unit}"
+
+    def place(self, channel: int, size: int = 1) -> str:
+        if self.replay.in_slots and size > 1:
+            return f"slots {channel + 1} to {channel + size}"
+        return f"{noun_of(self.summary)} {channel + 1}"
+
+    def connection(self, stint: np.void) -> list[str]:
+        """Return the lines that name it."""
+        name = f"Request {stint['request']}" if stint["request"] else "A service"
+        lines = [name, self.route(stint["first"], stint["last"]), self.rate(stint["bandwidth"])]
+        lines.append(self.place(stint["channel"], stint["size"]))
+        if stint["group"] >= 0:
+            lines.append(group_name(self.replay.groups[stint["group"]]))
+        return lines
+
+    def arrival(self, step: int) -> str:
+        """Return what was asked for, and what became of it."""
+        asked, live = self.replay.steps[step], self.replay.live(step)
+        stay = "for good" if math.isinf(asked["holding"]) else f"for {figure(asked['holding'])}"
+        text = (
+            f"At time {exact(round(float(asked['time']), 3))}, request {asked['request']} asks for "
+            f"{self.rate(asked['bandwidth'])} from {self.route(asked['first'], asked['last'])}, "
+            f"{stay}."
+        )
+        if asked["channel"] < 0:
+            return f"{text} It is blocked. {self._why(step)}"
+        own = live[live["request"] == asked["request"]]
+        places = ", then ".join(self.place(piece["channel"], piece["size"]) for piece in own)
+        text += f" It gets {places or self.place(asked['channel'], asked['size'])}"
+        if len(own) and own["group"][0] >= 0:
+            text += f" ({group_name(self.replay.groups[own['group'][0]])})"
+        moved = set(live["request"][live["since"] == step].tolist()) - {asked["request"]}
+        if moved and step:
+            text += f", after {plural(len(moved), 'connection')} moved"
+        return text + "."
+
+    def _why(self, step: int) -> str:
+        stops, noun = self.replay.stops(step), noun_of(self.summary)
+        if all(stop.cause == "edge" for stop in stops):
+            return "Nothing carries that rate so far within the band."
+        links = Counter(stop.first for stop in stops if stop.cause in ("full", "absent"))
+        parts = [
+            f"The link from {self.route(link, link + 1)} stops {plural(count, noun)}"
+            + f", and other links stop {links.total() - count:,}" * (len(links) > 1)
+            + "."
+            for link, count in links.most_common(1)
+        ]
+        if roomy := sum(stop.cause == "room" for stop in stops):
+            parts.append(f"On {plural(roomy, noun)} there is room, but {self._barrier}.")
+        return " ".join(parts)
+
+    @cached_property
+    def _barrier(self) -> str:
+        """Why room may be of no use."""
+        scenario, causes = self.summary["scenario"], []
+        if self.replay.groups or "bisection" in scenario["policy"]:
+            causes.append("the policy keeps it for another class or level")
+        if scenario.get("crosstalk"):
+            causes.append("the crosstalk would be too high")
+        if scenario.get("switching") == "fiber":
+            causes.append("another section has none on that wavelength")
+        return ", or ".join(causes) or "the policy does not use it"
+
+    def stop(self, stop: Stop, size: int) -> list[str]:
+        """Return the lines that say why a request of this size could not have that channel."""
+        place, link = self.place(stop.channel, size), self.route(stop.first, stop.last)
+        if stop.cause == "edge":
+            return [f"From {self.place(stop.channel)}, it would pass the edge of the band"]
+        if stop.cause == "room":
+            return [f"There is room on {place},", f"but {self._barrier}"]
+        if stop.cause == "absent":
+            return [f"The link from {link}", f"does not have {place}"]
+        if self.replay.in_slots or not stop.free:
+            return [f"The link from {link}", f"has no room on {place}"]
+        capacity = float(str(self.summary["scenario"]["capacity"]).split()[0])
+        free = self.rate(stop.free / self.replay.units * capacity)
+        return [f"The link from {link}", f"has only {free} free on {place}"]
