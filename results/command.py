@@ -73,20 +73,24 @@ def _text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else exact(value)
 
 
+def flag_words(key: str, value: Any) -> list[str]:
+    """Return the words that give a flag this value."""
+    flag = "--" + key.replace("_", "-")
+    if key in ("gsnr", "splitting") and value is False:
+        return [f"--no-{key}"]
+    if isinstance(value, bool) or value is None:
+        return [flag] * bool(value)
+    if key == "between":
+        return [flag, *value]
+    if key == "vary":
+        return [word for values in value for word in (flag, values)]
+    return [flag, _text(value)]
+
+
 def _flags(values: Mapping[str, Any]) -> list[str]:
     words = []
     for key, value in values.items():
-        flag = "--" + key.replace("_", "-")
-        if key == "gsnr" and value is not None:  # the figures are in the report's folder
-            words += [flag, "--gsnr-from", "summary.json"] if value else ["--no-gsnr"]
-        elif key == "splitting" and value is False:
-            words += ["--no-splitting"]
-        elif isinstance(value, bool) or value is None:
-            words += [flag] * bool(value)
-        elif key == "between":
-            words += [flag, *value]
-        elif key == "vary":
-            words += [word for values in value for word in (flag, values)]
-        else:
-            words += [flag, _text(value)]
+        words += flag_words(key, value)
+        if key == "gsnr" and value:  # the figures are in the report's folder
+            words += ["--gsnr-from", "summary.json"]
     return words

@@ -1,6 +1,7 @@
 """A discrete-event simulator for WDM and SDM line networks.
 
 - `cli`: flags in, tables out
+- `app`: the page in a browser
 - `rl`: the Gymnasium environment
 - `studies`: replications, comparisons, sweeps, capacity planning and designs
 - `scenario`: the scenario, its file, and the setup that it resolves to

@@ -33,6 +33,7 @@ REPLAY_CONNECTIONS = 3_000  # live at once
 REPLAY_CELLS = 100_000  # links x channels
 PAGE_REQUESTS = 1_000_000_000  # of a set length, that one click on the page may start
 PAGE_POINTS = 200  # of a sweep there
+PAGE_JOBS = 6  # at once, over all tabs
 PAGE_SECONDS = 600  # after which any work there is ended
 STATE_BYTES = 800_000_000
 TABLE_BYTES = 250_000_000

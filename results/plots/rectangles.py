@@ -1,6 +1,5 @@
 """Connections, or intervals, as rectangles: as long as the route, as high as the bandwidth."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,12 @@ from matplotlib.path import Path
 from results.grids import grid_of
 from results.plots import style
 from results.record import Record
+from results.stacking import FILL, stacked
 from topologies.errors import InputError
 
 MOST_CHANNELS = 120
 MOST_RECTANGLES = 3000
 _MOST_RATES = 8  # in a legend; more get a color bar
-_FILL = 0.86  # of a channel's row; the rest sets it off from the next
 
 
 def require_assignment(run: Record) -> None:
@@ -137,28 +136,15 @@ def plot_coloring(coloring: Record, ax: Axes | None = None, **look: Any) -> Axes
 def _stacked(ax: Axes, first: Any, last: Any, shares: Any, channels: Any) -> list[Any]:
     """Draw a row for each channel, and return the outline of each connection in its row."""
     top = int(channels.max(initial=1))
-    bands = boxes(np.zeros(top), np.ones(top), np.arange(1, top + 1) - _FILL / 2, _FILL)
+    bands = boxes(np.zeros(top), np.ones(top), np.arange(1, top + 1) - FILL / 2, FILL)
     outline = Path.make_compound_path_from_polys(np.array(bands))
     across = ax.get_yaxis_transform()
     ax.add_artist(PathPatch(outline, color="#eeeeee", lw=0, zorder=0, transform=across))
     shapes: list[Any] = [None] * len(channels)
-    for channel in np.unique(channels):
-        rows = np.flatnonzero(channels == channel)
-        rows = rows[np.lexsort((first[rows], first[rows] - last[rows], shares[rows] <= 0.5))]
-        points = np.unique(np.concatenate([first[rows], last[rows]]))
-        floor = np.full(len(points) - 1, channel - _FILL / 2)
-        for row in rows:
-            # Each rests on those below it, so it is cut where their height changes. Whole
-            # rectangles would not always fit, even though the bandwidths do.
-            left, right = points.searchsorted([first[row], last[row]])
-            cuts = [
-                left,
-                *(left + 1 + np.flatnonzero(np.abs(np.diff(floor[left:right])) > 1e-9)),
-                right,
-            ]
-            base = [(points[at], floor[a]) for a, b in pairwise(cuts) for at in (a, b)]
-            shapes[row] = base + [(x, y + _FILL * shares[row]) for x, y in reversed(base)]
-            floor[left:right] += _FILL * shares[row]
+    order = np.lexsort((first, first - last, shares <= 0.5))
+    for at, pieces in stacked(*(own[order] for own in (first, last, shares, channels))):
+        base = [(x, y) for left, right, y in pieces for x in (left, right)]
+        shapes[order[at]] = base + [(x, y + FILL * shares[order[at]]) for x, y in reversed(base)]
     ax.set_ylim(0.5, top + 0.5)
     style.whole_numbers(ax.yaxis)
     return shapes

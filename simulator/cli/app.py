@@ -14,6 +14,7 @@ from simulator.cli.forecast import forecast
 from simulator.cli.plan import plan
 from simulator.cli.report import report
 from simulator.cli.run import run
+from simulator.cli.serve import serve
 from simulator.cli.sweep import sweep
 
 app = typer.Typer(
@@ -57,10 +58,11 @@ COMMANDS: dict[Callable[..., None], tuple[str, str]] = {
         "examples/data/jobs.csv --capacity 32 --policy offline --out jobs",
     ),
     report: ("runs/first", "runs/first --format pdf,svg"),
+    serve: ("", "projects/rhine --port 9000 --no-browser"),
 }
 
 for _command, _examples in COMMANDS.items():
-    _lines = (f"  wdmline {_command.__name__} {example}" for example in _examples)
+    _lines = (f"  wdmline {_command.__name__} {example}".rstrip() for example in _examples)
     app.command(cls=GroupedCommand, epilog="\n".join(["\b", "Examples:", *_lines]))(_command)
 
 

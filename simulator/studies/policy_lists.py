@@ -11,7 +11,7 @@ from simulator.scenario.scenario import Scenario
 from topologies.errors import InputError
 
 DEFAULT_POLICIES = ("adamy-erlebach", "first-fit", "best-fit", "least-loss")
-_ALL = (*POLICIES, "guarded", "guarded-bisection", *FLEX_POLICIES)
+ALL_POLICIES = (*POLICIES, "guarded", "guarded-bisection", *FLEX_POLICIES)
 
 
 def workable(scenario: Scenario, names: Iterable[Any]) -> list[Any]:
@@ -26,7 +26,7 @@ def listed_policies(scenario: Scenario, policies: Any) -> Any:
     """Text may list names with commas, or be `all`."""
     if isinstance(policies, str):
         names = [name.strip() for name in policies.split(",")]
-        return workable(scenario, _ALL) if names == ["all"] else names
+        return workable(scenario, ALL_POLICIES) if names == ["all"] else names
     return workable(scenario, policies) if policies is DEFAULT_POLICIES else policies
 
 

@@ -72,6 +72,7 @@ class Combinations:
         given: Mapping[str, Any],
         vary: Mapping[Any, Any],
         files: Mapping[Any, Any] | None = None,
+        most: int = limits.SWEEP_POINTS,
     ) -> None:
         self.base = Values(**given)
         self._files = dict(files or {})
@@ -80,7 +81,7 @@ class Combinations:
         self.vary: dict[str, list[Any]] = {}
         self.together = [list(keys) for keys in vary if isinstance(keys, tuple) and len(keys) > 1]
         axes = [self._axis(keys, values) for keys, values in vary.items()]
-        limits.require_within(math.prod(map(len, axes)), limits.SWEEP_POINTS, "sweep points")
+        limits.require_within(math.prod(map(len, axes)), most, "sweep points")
         if {"load", "rate"} <= self.vary.keys() or {"pairs", "matrix"} <= self.vary.keys():
             raise InputError(
                 "--vary: load and rate, like pairs and matrix, set the same thing. Vary one"

@@ -1,0 +1,86 @@
+"""The wavelength chart of a design."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from matplotlib.colors import to_rgb
+
+from results.plots import style
+from results.views.chains import Chains
+from results.views.chart import Chart
+from results.views.view import noun_of
+from simulator.app.charts.parts import Box, Figure, axis, bars, figure, hatched, node_axis
+
+_GAP = 0.04  # of a link, at each port
+_MOST_TICKS = 24
+_OPACITY = {"new": 1, "installed": 0.4, "spare": 0.12, "released": 0}
+
+
+class Wavelengths:
+    """Fibers stand above each other, each up to its last lightpath."""
+
+    def __init__(self, chains: Chains) -> None:
+        self._chart = chart = Chart(chains.design)
+        self._top = min(chart.top, max((bar.stop for bar in chart.bars), default=0) + 1)
+        self._kinds: dict[tuple[str, str], list[Box]] = defaultdict(list)
+        number = -1
+        for bar in chart.bars:
+            number += bar.ports[0]  # those that are released come last, and carry nothing
+            is_lit, ends = bar.status != "released", [_GAP * has for has in bar.ports]
+            lines = chains.about(number) if is_lit else [chains.lightpath_name(bar.row), "released"]
+            rows = self._row(bar.fiber, bar.start) + 0.08, bar.stop - bar.start - 0.16
+            box = Box(
+                bar.first + ends[0], bar.last - ends[1], *rows, lines, number if is_lit else -1
+            )
+            self._kinds[bar.row.get("transponder") or "lightpath", bar.status].append(box)
+
+    def _row(self, fiber: int, slot: float) -> float:
+        return fiber * (self._top + 1) + slot
+
+    @property
+    def rows(self) -> int:
+        """Those that the eye must tell apart."""
+        return len(self._chart.stripes)
+
+    def _closed(self) -> Iterator[Box]:
+        for link in range(len(self._chart.line["nodes"]) - 1):
+            for fiber in range(self._chart.fibers):
+                for start, stop in self._chart.closed(link, fiber):
+                    if start < self._top:
+                        yield Box(
+                            link, link + 1, self._row(fiber, start), min(stop, self._top) - start
+                        )
+
+    def _spectrum_axis(self) -> dict[str, Any]:
+        chart, lit = self._chart, [own for own in self._chart.stripes if not own.is_dark]
+        shown = lit[:: max(-(-len(lit) // _MOST_TICKS), 1)]
+        return axis(
+            noun_of({"scenario": chart.design.facts["options"]}),
+            range=[0, self._row(chart.fibers - 1, self._top)],
+            tickvals=[self._row(own.fiber, (own.start + own.stop) / 2) for own in shown],
+            ticktext=[
+                f"fiber {own.fiber + 1}: " * (chart.fibers > 1) + chart.numbers(own)
+                for own in shown
+            ],
+            showgrid=False,
+        )
+
+    def figure(self, marked: Collection[int] = ()) -> Figure:
+        """The lightpaths with these numbers stand out."""
+        closed = list(self._closed())
+        traces = [hatched("reserved, or not there", closed)] if closed else []
+        types = list(dict.fromkeys(name for name, _ in sorted(self._kinds)))
+        for (name, status), boxes in sorted(self._kinds.items()):
+            color = style.series(types.index(name))["color"]
+            red, green, blue = (round(255 * part) for part in to_rgb(color))
+            fill = f"rgba({red},{green},{blue},{_OPACITY[status]})"
+            opacity = [0.25 if marked and box.key not in marked else 1 for box in boxes]
+            label = name if status == "new" else f"{name}, {status}"
+            traces.append(bars(label, boxes, fill, color, opacity=opacity))
+        chosen = [
+            b._replace(lines=()) for own in self._kinds.values() for b in own if b.key in marked
+        ]
+        traces.append(bars("", chosen, "rgba(0,0,0,0)", line={"color": "#111", "width": 2}))
+        x = node_axis(self._chart.line["nodes"])
+        return figure(traces, x, self._spectrum_axis(), showlegend=True, uirevision=id(self))

@@ -1,0 +1,93 @@
+"""From a question to its result, by the library's public functions, within the page's limits."""
+
+from pathlib import Path
+from typing import Any
+
+from results.kinds import Result
+from results.repeats import Original
+from simulator.app.question import FILE, Question
+from simulator.app.work.reports import Begin
+from simulator.scenario import fields
+from simulator.scenario.declaration import Values
+from simulator.scenario.file import read_scenario
+from simulator.scenario.scenario import Scenario
+from simulator.studies.comparison import compare
+from simulator.studies.designs.study import design
+from simulator.studies.forecasts.study import forecast
+from simulator.studies.planning.answer import plan
+from simulator.studies.policy_lists import listed_policies
+from simulator.studies.runs import simulate
+from simulator.studies.sweeps.combinations import Combinations
+from simulator.studies.sweeps.running import run_sweep, with_policies
+from simulator.studies.sweeps.vary import parse_vary
+from topologies import limits
+from topologies.errors import InputError, blaming
+
+
+def _given(question: Question) -> tuple[dict[str, Any], Original]:
+    """Return the scenario's values: those that were typed, over those of its file."""
+    given = {key: own for key, own in question.values.items() if key in Values.model_fields}
+    if file := question.values.get(FILE):
+        return read_scenario(Path(file), given), Original.at(Path(file), given)
+    return given, Original()
+
+
+def scenario_of(question: Question) -> Scenario:
+    given, original = _given(question)
+    first = question.values.get("policies", "").partition(",")[0]
+    return Scenario(**given | ({"policy": first} if first else {}), _original=original)
+
+
+def _require_modest(amount: float, limit: int, what: str) -> None:
+    limits.require_within(amount, limit, what, "That is for one click. The command takes more")
+
+
+def result_of(
+    question: Question, begin: Begin, title: str, scenario: Scenario | None = None
+) -> Result:
+    """`scenario` spares reading the files again."""
+    own = {key: value for key, value in question.values.items() if key != FILE}
+    if question.kind in ("design", "forecast"):
+        if FILE not in question.values:
+            raise InputError("drop in a list of services, or type the name of its file")
+        seconds = fields.time_limit(own.get("time_limit"))
+        _require_modest(seconds, limits.PAGE_SECONDS, "seconds of --time-limit")
+        study: Any = design if question.kind == "design" else forecast
+        result: Result = study(question.values[FILE], progress=begin(title, 100), **own)
+        return result
+    own = {key: value for key, value in own.items() if key not in Values.model_fields}
+    if question.kind == "sweep":
+        return _sweep(question, begin, title)
+    scenario = scenario or scenario_of(question)
+    if question.kind == "plan":
+        with blaming("--budget"):
+            budget = fields.number(own.get("budget", 0))
+        _require_modest(budget, limits.PAGE_REQUESTS, "requests of --budget")
+        return plan(scenario, progress=begin(title, None), **own)
+    policies = listed_policies(scenario, own["policies"]) if "policies" in own else [None]
+    requests = (scenario.setup.known_length or 0) * len(policies)
+    _require_modest(requests, limits.PAGE_REQUESTS, "--requests")
+    progress = begin(title, requests or None)
+    if question.kind == "compare":
+        return compare(scenario, policies, progress=progress)
+    return simulate(scenario, progress=progress)
+
+
+def _sweep(question: Question, begin: Begin, title: str) -> Result:
+    given, original = _given(question)
+    typed = parse_vary(question.values.get("vary", []))
+    vary = with_policies(typed, question.values.get("policies"), lambda: Scenario(**given))
+    combinations = Combinations(given, vary, most=limits.PAGE_POINTS)
+    setups = (combinations.setup(point) for point in combinations.points if not point.error)
+    requests = sum(setup.known_length or 0 for setup in setups)
+    _require_modest(requests, limits.PAGE_REQUESTS, "--requests")
+    progress = begin(title, len(combinations.points))
+    return run_sweep(
+        combinations,
+        None,
+        original=original,
+        force=False,
+        formats=(),
+        scheduler=None,
+        progress=progress,
+    )
