@@ -6,7 +6,7 @@ With no name, all run but `coverage`, `intervals` and `agreement`, which take mi
 no speed.
 
 The two sides take turns, and each keeps its best time, so that a busy moment spoils neither.
-Exits with 1 when a target is missed. Needs Linux, and the `benchmark` extra for flexnetsim.
+Exits with 1 when a target is missed. Needs Linux, Chromium and the `benchmark` extra.
 """
 
 import contextlib
@@ -23,6 +23,7 @@ import baselines
 import equipment
 import forecasts
 import numpy as np
+import page
 import rare
 import studies
 from timing import (
@@ -232,6 +233,7 @@ GROUPS = {
         studies.designs,
         equipment.transponders,
         studies.gsnr,
+        page.page,
         rare.splitting,
         rare.intervals,
         rare.agreement,

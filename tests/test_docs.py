@@ -9,17 +9,20 @@ from pathlib import Path
 import pytest
 
 from simulator import Scenario, simulate
+from simulator.app.server import USUAL_PORT
 from simulator.formats.catalogs import read_catalog
 from simulator.scenario.declaration import Values
 from simulator.scenario.fields import flag
 from simulator.tables.reading import Reading
 from tests.support.marks import slow
+from tests.support.pages import serving
 from tests.support.traces import ROOT, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = ROOT / "examples"
 COMMAND = re.compile(r"^\$ (wdmline|python) (.*)\n([^$]*)", re.M)
 SLOW = {"rare-blocking", "switching", "research", "sdm", "gsnr", "tutorial", "forecast", "plan"}
+SLOW |= {"serve", "README"}
 
 
 def blocks(page, *languages):
@@ -57,6 +60,10 @@ def test_page_runs_and_prints_what_it_shows(page, wdmline, monkeypatch, capsys):
             if program == "python":
                 runpy.run_path(command)
                 printed = capsys.readouterr().out
+            elif command == "serve":
+                pytest.importorskip("nicegui")
+                with serving(Path()) as site:  # on a free port
+                    printed = site.printed.replace(str(site.port), str(USUAL_PORT))
             else:
                 outcome, refused = wdmline(shlex.split(command)), shown.startswith("error:")
                 assert outcome.code == (2 if refused else 0), outcome.err

@@ -1,6 +1,7 @@
 """The web server, on loopback."""
 
 import errno
+import logging
 import os
 import socket
 from collections.abc import Callable
@@ -41,6 +42,7 @@ def run_server(folder: Path, port: int, flags: Flags, on_ready: Callable[[str], 
     from simulator.app.page.shell import show_page
     from simulator.app.work.pool import Pool
 
+    logging.getLogger("nicegui").setLevel(logging.ERROR)  # it warns of each unknown address
     pool = Pool()
 
     @ui.page("/")

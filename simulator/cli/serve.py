@@ -34,7 +34,7 @@ def serve(
     )
 
     def announce(address: str) -> None:
-        print(f"The page for {Path.cwd()} is at {address} until you press Ctrl-C.", flush=True)
+        print(f"The page is at {address} until you press Ctrl-C.", flush=True)
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 

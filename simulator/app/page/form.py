@@ -154,7 +154,9 @@ class Form:
         """Return the keys whose flag or file a message names. The likeliest cause comes first."""
         places, values = {}, self.values
         for key, flag in self.flags.items():
-            names = [fields.flag(key)] + ["--policy"] * (key == "policies")
+            names = [fields.flag(key)]
+            if key in ("policy", "policies"):
+                names += ["--policy", *filter(None, values.get(key, "").split(","))]
             if flag.takes_file and key in values:
                 names.append(Path(values[key]).name)
             if found := re.search(rf"(?:{'|'.join(map(re.escape, names))})(?![\w-])", message):
@@ -163,8 +165,10 @@ class Form:
 
     def gives_way(self, message: str) -> bool:
         """Drop a value of the example that stands against one of the user's, and ask again."""
-        named = [key for key in self.named_in(message) if key in self._state["example"]]
-        is_against = named and self.last and re.match(r"[^:]*--[^:]*--", message)
+        named = [
+            key for key in self.named_in(message.partition(":")[0]) if key in self._state["example"]
+        ]
+        is_against = named and " does not work with " in message
         if is_against:
             self._put(named[0], None)
             self.on_change()

@@ -88,12 +88,12 @@ class Replay:
         self.form.replace(asked.changed(**dict.fromkeys(_LONG)).values)
 
     def _ask(self) -> None:
+        self._sheet.fade()
         self._runner.start(self._show, jobs.replayed, Question("run", self.form.values))
 
     def _refused(self, message: str) -> None:
         if not self.form.gives_way(message):
             self.form.blame(message)
-            self._sheet.fade()
 
     async def _show(self, answer: object) -> None:
         if not isinstance(answer, Answer):

@@ -70,12 +70,12 @@ class Simulate:
     def _ask(self) -> None:
         if self.form.last in (dial.key for dial in self._dials):
             self._along = self.form.last
+        self._sheet.fade()
         self._runner.start(self._show, jobs.sharpened, self.question())
 
     def _refused(self, message: str) -> None:
         if not self.form.gives_way(message):
             self.form.blame(message)
-            self._sheet.fade()
 
     async def _show(self, answer: object) -> None:
         if not isinstance(answer, Answer):

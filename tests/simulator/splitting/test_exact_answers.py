@@ -82,7 +82,8 @@ def test_two_unlike_bottlenecks_are_both_found(policy):
     run = simulate(Scenario(**values, policy=policy, splitting=True, precision=0.07))
     exact = [erlang_b(1, 10), erlang_b(38, 75)]
     assert is_near(run.summary()["blocking"], (exact[0] + 38 * exact[1]) / 39)
-    assert run.pairs["blocking"].tolist() == pytest.approx(exact, rel=0.35)
+    for pair, own in zip(run.pairs, exact, strict=True):  # the first has a fifteenth of the blocks
+        assert own / 5 < pair["blocking_low"] < own < pair["blocking_high"] < 2 * own
 
 
 @pytest.mark.exhaustive
