@@ -9,7 +9,6 @@ From the top down:
 - `report`, `workbook`, `command`: the page, the spreadsheet, and the command that repeats a result
 - `replay`: a run's first requests, one by one
 - `stacking`: where to draw the connections that share a channel
-- `shelf`: finding the results under a folder
 - `traffic_file`: a forecast's traffic, as a scenario file
 - `painter`: who draws the pictures
 - `plots`: pictures, as functions that take and return matplotlib axes

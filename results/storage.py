@@ -3,7 +3,9 @@
 import contextlib
 import csv
 import hashlib
+import itertools
 import json
+import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -16,6 +18,7 @@ from results.version import FORMAT, VERSION
 from topologies import fence
 from topologies.errors import InputError, OutputError, quote, suggest
 
+_DEEPEST, _MOST_FOLDERS, _MOST_RESULTS = 4, 20_000, 300
 SUMMARY = "summary.json"
 EARLIER = "earlier"  # the folder, within a design's, for the one that it builds on
 PICTURE_FORMATS = ("png", "svg", "pdf")
@@ -148,3 +151,15 @@ def add_staged(folder: OutputFolder) -> None:
     manifest["files"] = sorted({*manifest["files"], *folder.staged()})
     folder.stage(MANIFEST).write_text(to_json(manifest), encoding="utf-8")
     folder.publish()
+
+
+def stored_under(top: Path) -> list[Path]:
+    """Return the results under a folder, the newest first. Links and hidden folders are skipped."""
+    found = []
+    for folder, inner, files in itertools.islice(os.walk(top), _MOST_FOLDERS):
+        path, is_result = Path(folder), {MANIFEST, SUMMARY} <= set(files)
+        if is_result:
+            found.append((-(path / SUMMARY).lstat().st_mtime, path))
+        is_last = (is_result and path != top) or len(path.relative_to(top).parts) >= _DEEPEST
+        inner[:] = [] if is_last else sorted(name for name in inner if not name.startswith("."))
+    return [path for _, path in sorted(found)[:_MOST_RESULTS]]

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from results.command import flag_words
-
 EXAMPLES = Path(__file__).with_name("examples")
 FILE = "file"  # the key of a command's argument
 
@@ -42,6 +40,8 @@ class Question:
 
     @property
     def command(self) -> str:
+        from results.command import flag_words  # it loads NumPy, which `--help` must not
+
         words = ["wdmline", self.kind]
         if file := self.values.get(FILE):
             words.append("./" * file.startswith("-") + file)

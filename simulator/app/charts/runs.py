@@ -1,6 +1,6 @@
 """The figures that follow a slider."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,41 +23,43 @@ def metric_of(summary: Summary) -> str:
     return "blocking" if can_block(summary) else "channels_used"
 
 
+def _estimates(name: str, found: Mapping[float, Summary], now: float, color: str) -> Iterator[Any]:
+    """Where nothing was blocked, the upper limit stands apart from the line."""
+    seen = {value: own for value, own in found.items() if own["mean"]}
+    unseen = {value: own for value, own in found.items() if not own["mean"]}
+
+    def points(part: Mapping[float, Summary], key: str, symbol: str) -> dict[str, Any]:
+        sizes = [11 if value == now else 6 for value in part]
+        return {
+            "name": text(name),
+            "x": list(part),
+            "y": [own[key] for own in part.values()],
+            "marker": {"size": sizes, "symbol": symbol, "opacity": 1, "color": color},
+            "hovertext": [text(f"{name} at {exact(v)}", with_span(own)) for v, own in part.items()],
+            "hoverinfo": "text",
+        }
+
+    bars = {
+        key: [abs(own[end] - own["mean"]) if own["high"] else 0 for own in seen.values()]
+        for key, end in (("array", "high"), ("arrayminus", "low"))
+    }
+    yield points(seen, "mean", "circle") | {
+        "mode": "lines+markers",
+        "line": {"color": color, "width": 1},
+        "error_y": bars | {"color": color, "thickness": 1, "width": 2},
+    }
+    if unseen:
+        limits = points(unseen, "high", "triangle-down-open")
+        yield limits | {"mode": "markers", "showlegend": not seen}
+
+
 def trail(points: Mapping[float, Mapping[str, Summary]], now: float, label: str) -> Figure:
     """Draw each policy's estimate at each value that a slider has had."""
-    first, traces = next(iter(points[now].values())), []
-    metric, values = metric_of(first), sorted(points)
+    first, values = next(iter(points[now].values())), sorted(points)
+    metric, traces = metric_of(first), list[Any]()
     for index, policy in enumerate(points[now]):
-        found = [points[value][policy][metric] for value in values]
-        means = [own["mean"] or own["high"] for own in found]  # with no block, the upper limit
-        bar = {
-            "array": [
-                own["high"] - own["mean"] if own["mean"] and own["high"] else 0 for own in found
-            ],
-            "arrayminus": [own["mean"] - own["low"] if own["low"] else 0 for own in found],
-        }
-        color = style.series(index)["color"]
-        marker = {
-            "size": [11 if value == now else 5 for value in values],
-            "symbol": ["circle" if own["mean"] else "triangle-down-open" for own in found],
-            "opacity": 1,
-        }
-        traces.append(
-            {
-                "name": text(policy),
-                "mode": "lines+markers",
-                "x": values,
-                "y": means,
-                "error_y": bar | {"color": color, "thickness": 1, "width": 2},
-                "line": {"color": color, "width": 1},
-                "marker": marker,
-                "hovertext": [
-                    text(f"{policy}, {label} {exact(value)}", with_span(own))
-                    for value, own in zip(values, found, strict=True)
-                ],
-                "hoverinfo": "text",
-            }
-        )
+        found = {value: points[value][policy][metric] for value in values}
+        traces += _estimates(policy, found, now, style.series(index)["color"])
     y = axis(f"{noun_of(first)}s used", rangemode="tozero")
     if metric == "blocking":
         seen = np.log10([mean for trace in traces for mean in trace["y"] if mean] or [1])

@@ -8,8 +8,7 @@ from typing import Any
 from nicegui import run, ui
 
 from results.report import settings_of, stored_command
-from results.shelf import stored_under
-from results.storage import SUMMARY
+from results.storage import SUMMARY, stored_under
 from simulator.app.page.runner import Runner
 from simulator.app.page.sheet import Sheet
 from simulator.app.page.view import Tab, part
@@ -97,10 +96,11 @@ class Stored:
         with self._differences.clear():
             if one is None or other is None:
                 return
+            is_alike = one["command"] == other["command"]  # others store different settings
             rows = [
                 (key, one.get(key, "-"), other.get(key, "-"))
                 for key in one | other
-                if one.get(key) != other.get(key)
+                if one.get(key) != other.get(key) and (is_alike or (key in one and key in other))
             ]
             if not rows:
                 ui.label("The two have the same settings.").classes("aside")

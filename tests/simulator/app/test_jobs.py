@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from results.shelf import stored_under
+from results.storage import stored_under
 from simulator import InputError, Scenario, design, simulate
 from simulator.app.question import Question
 from simulator.app.work import jobs
