@@ -16,7 +16,7 @@ def report(
     output: Output,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a stored result.")],
 ) -> None:
-    """Draw the pictures and the page of a stored result again."""
+    """Draw the pictures and the report of a stored result again."""
     from results.kinds import redraw
     from results.storage import SUMMARY
 
