@@ -24,13 +24,13 @@ TimeLimit = Annotated[
 
 def settled(kind: str, file: Path | None, given: Given, **own: Any) -> tuple[Given, Given]:
     """Return the scenario's values and the command's `own` options: flags first, then the file."""
-    from simulator.scenario.file import read_study
+    from simulator.scenario.file import read_study, with_stored
 
     given = given | {key: loaded(given[key]) for key in given.keys() & {"policy"}}
     listed = own.get("policies") if isinstance(own.get("policies"), list) else []
     typed = [given.get("policy"), *(listed or [])]
     values, stored = read_study(file, given, kind, typed) if file else (given, {})
-    return values, {key: flag or stored.get(key, flag) for key, flag in own.items()}
+    return values, {key: value for key, value in with_stored(own, stored).items() if key in own}
 
 
 def original_of(file: Path | None, given: Given) -> "Original":

@@ -64,8 +64,6 @@ def plan(
         budget=budget,
         place_switches=place_switches,
     )
-    if worst_pair or target_on:  # either displaces both stored ones
-        own |= {"worst_pair": worst_pair, "target_on": target_on}
     scenario = Scenario(**values, _original=original_of(file, given))
     options = plan_options(scenario, **own)
     with open_folder(output, "plan") as folder, console.working(output, None) as progress:

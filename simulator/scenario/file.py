@@ -169,3 +169,11 @@ def _relocated(values: Any, locate: Callable[[str], str]) -> Any:
         else:
             moved[key] = _relocated(value, locate)
     return moved
+
+
+def with_stored(typed: Mapping[str, Any], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a command's own options: those that were typed, or else those of a stored result."""
+    same = {"worst_pair", "target_on"}  # either displaces both
+    void = same if any(map(typed.get, same)) else set()
+    kept = {key: value for key, value in stored.items() if key not in void}
+    return {**typed, **kept, **{key: value for key, value in typed.items() if value}}

@@ -14,7 +14,7 @@ import numpy as np
 
 import results
 
-SERVE = [sys.executable, "-Pc", "from simulator.cli.entry import start; start()", "serve"]
+START = "from simulator.cli.entry import start; start()"
 PATIENCE = 150_000  # ms; a cold cache must compile
 HOSTILE = "<img src=x onerror=alert(1)>"
 
@@ -31,9 +31,19 @@ class Site(NamedTuple):
 
 
 @contextlib.contextmanager
-def serving(folder):
+def serving(folder, first=""):
+    """`first` is code for the server to run before it starts."""
     process = subprocess.Popen(
-        [*SERVE, folder, "--port", "0", "--no-browser"],
+        [
+            sys.executable,
+            "-Pc",
+            f"{first}\n{START}",
+            "serve",
+            folder,
+            "--port",
+            "0",
+            "--no-browser",
+        ],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -74,10 +74,12 @@ class Design:
         self._columns.show(list(self._sightings.values()))
 
     def _refused(self, message: str) -> None:
-        if not self.form.gives_way(message):
-            self.form.blame(message)
-            if "column" in message:
-                self._columns.box.open()
+        if FILE not in self.form.values:
+            self.form.show_error(FILE, message)
+            return
+        self.form.refuse(message)
+        if "column" in message:
+            self._columns.box.open()
 
     async def _show(self, report: object) -> None:
         if self._runner.is_replaced:

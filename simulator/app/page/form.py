@@ -163,16 +163,15 @@ class Form:
                 places[key] = (key not in values, found.start() and key != self.last, found.start())
         return sorted(places, key=places.__getitem__)
 
-    def gives_way(self, message: str) -> bool:
-        """Drop a value of the example that stands against one of the user's, and ask again."""
-        named = [
-            key for key in self.named_in(message.partition(":")[0]) if key in self._state["example"]
-        ]
-        is_against = named and " does not work with " in message
-        if is_against:
+    def refuse(self, message: str) -> None:
+        """`blame`, unless a value of the example is all that stands in the way."""
+        pair = message.partition(":")[0]
+        named = [key for key in self.named_in(pair) if key in self._state["example"]]
+        if named and " does not work with " in pair:
             self._put(named[0], None)
             self.on_change()
-        return bool(is_against)
+        else:
+            self.blame(message)
 
     def blame(self, message: str) -> None:
         """Put an error beside the field that it names, or else the one that was changed last."""
@@ -219,7 +218,9 @@ def _policies(label: str, several: bool, typed: Callable[[Any], None]) -> Callab
     """A name that is not listed can be typed, such as guarded:first-fit."""
     names = list(dict.fromkeys(ALL_POLICIES))
     choice = ui.select(names, label=label, multiple=several, new_value_mode="add-unique")
-    choice.props(f"{_LOOK} options-dense behavior=menu" + " use-chips" * several)
+    choice.props(
+        f"{_LOOK} options-dense behavior=menu" + (" use-chips" if several else " clearable")
+    )
     choice.on_value_change(lambda e: typed((",".join(e.value) if several else e.value) or None))
 
     def show(value: Any) -> None:

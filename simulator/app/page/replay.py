@@ -55,7 +55,7 @@ class Replay:
                 self.form.field(FILE, "Scenario file", "TOML or a summary.json.")
                 self.form.rest()
         with part("main"):
-            self._runner = Runner(tab.pool, self._refused)
+            self._runner = Runner(tab.pool, self.form.refuse)
             self._sheet = Sheet(tab.pool, "replay")
             with self._sheet.middle:
                 self._player()
@@ -90,10 +90,6 @@ class Replay:
     def _ask(self) -> None:
         self._sheet.fade()
         self._runner.start(self._show, jobs.replayed, Question("run", self.form.values))
-
-    def _refused(self, message: str) -> None:
-        if not self.form.gives_way(message):
-            self.form.blame(message)
 
     async def _show(self, answer: object) -> None:
         if not isinstance(answer, Answer):

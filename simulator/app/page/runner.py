@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import time
+import traceback
 from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple
 
@@ -106,6 +107,7 @@ class Runner:
                     )
             return following.result()
         except Exception as error:
+            traceback.print_exc()
             return f"the page failed with {type(error).__name__}: {error}"
         finally:
             following.cancel()

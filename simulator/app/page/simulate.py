@@ -35,7 +35,7 @@ class Simulate:
         with part("side"):
             self._fields()
         with part("main"):
-            self._runner = Runner(tab.pool, self._refused)
+            self._runner = Runner(tab.pool, self.form.refuse)
             self._sheet = Sheet(tab.pool, "live")
             with self._sheet.middle.classes("plots"):
                 self._plots = [Plot(name) for name in ("Blocking", "Over time", "Utilization")]
@@ -63,7 +63,7 @@ class Simulate:
     def question(self, one_policy: bool = False) -> Question:
         asked = Question("compare", self.form.values)
         policies = asked.values.get("policies", "")
-        if policies == "all" or ("," in policies and not one_policy):
+        if "," in policies and not one_policy:
             return asked
         return asked.changed("run", policies=None, policy=policies.partition(",")[0] or None)
 
@@ -72,10 +72,6 @@ class Simulate:
             self._along = self.form.last
         self._sheet.fade()
         self._runner.start(self._show, jobs.sharpened, self.question())
-
-    def _refused(self, message: str) -> None:
-        if not self.form.gives_way(message):
-            self.form.blame(message)
 
     async def _show(self, answer: object) -> None:
         if not isinstance(answer, Answer):
@@ -122,5 +118,5 @@ class Simulate:
 
     def _plan(self, dial: Dial) -> None:
         own = self._options.values | {"vary": None, dial.key: None}
-        own["find"] = "load" if dial.key == "load" else None
+        own["find"] = "load" if dial.key == "load" else "channels"
         self._study.start(self.question(one_policy=True).changed("plan", **own), "Planning")

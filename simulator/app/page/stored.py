@@ -24,7 +24,7 @@ class _Place:
         self._tab, self._name, self._on_change = tab, name, on_change
         self.settings: dict[str, str] | None = None
         self.choice = ui.select([], label=name, with_input=True, clearable=True)
-        self.choice.props("dense outlined options-dense behavior=menu").on_value_change(self._open)
+        self.choice.props("dense outlined options-dense behavior=menu").on_value_change(self.open)
 
     def add_sheet(self) -> None:
         with part("place"):
@@ -34,7 +34,7 @@ class _Place:
                 self._folder = ui.label().classes("aside")
                 self._repeat = ui.button("Open in Simulate", on_click=self._simulate)
 
-    def _open(self) -> None:
+    def open(self) -> None:
         self._tab.state("results")[self._name] = self.choice.value
         self.settings = None
         self._sheet.hide()
@@ -70,7 +70,7 @@ class Stored:
         with part("main whole"):
             with ui.element().classes("abreast choices"):
                 self._places = [_Place(tab, name, self._compare) for name in ("Result", "Beside")]
-                again = ui.button(icon="refresh", on_click=self.enter)
+                again = ui.button(icon="refresh", on_click=self._look_again)
                 again.props["aria-label"] = "Look again"
             self._note = ui.label().classes("aside")
             self._differences = ui.element().classes("details differences")
@@ -88,6 +88,11 @@ class Stored:
         for place, usual in zip(self._places, (names[:1], []), strict=True):
             wanted = [place.choice.value, self._kept.pop(place.choice.label or "", None), *usual]
             place.choice.set_options(names, value=next((n for n in wanted if n in names), None))
+
+    async def _look_again(self) -> None:
+        await self.enter()
+        for place in self._places:
+            place.open()
 
     def _compare(self) -> None:
         has_two = all(place.choice.value for place in self._places)

@@ -46,6 +46,7 @@ def sharpened(begin: Begin, question: Question) -> Iterator[Answer]:
         title = f"Sharpening with {length:,} requests" if stage else "Simulating"
         result = run = result_of(asked, begin, title, own)
         if question.kind == "compare":
+            own = own.replace(policy=result.facts["baseline"])
             run = simulate(own, progress=begin("Drawing the map", own.setup.known_length))
         yield Answer(result, asked, extras={"run": run, "dials": in_force})
         if stage and 10 * (time.monotonic() - started) > _MOST_SECONDS:

@@ -9,7 +9,7 @@ from simulator.app.question import FILE, Question
 from simulator.app.work.reports import Begin
 from simulator.scenario import fields
 from simulator.scenario.declaration import Values
-from simulator.scenario.file import read_scenario
+from simulator.scenario.file import read_study, with_stored
 from simulator.scenario.scenario import Scenario
 from simulator.studies.comparison import compare
 from simulator.studies.designs.study import design
@@ -24,18 +24,19 @@ from topologies import limits
 from topologies.errors import InputError, blaming
 
 
-def _given(question: Question) -> tuple[dict[str, Any], Original]:
-    """Return the scenario's values: those that were typed, over those of its file."""
-    given = {key: own for key, own in question.values.items() if key in Values.model_fields}
-    if file := question.values.get(FILE):
-        return read_scenario(Path(file), given), Original.at(Path(file), given)
-    return given, Original()
+def _given(question: Question) -> tuple[dict[str, Any], dict[str, Any], Original]:
+    """Return the scenario's values and the command's own: those typed, over those of its file."""
+    given = {key: value for key, value in question.values.items() if key in Values.model_fields}
+    own = {k: v for k, v in question.values.items() if k not in (*given, FILE, "log_requests")}
+    if not (file := question.values.get(FILE)):
+        return given, own, Original()
+    values, stored = read_study(Path(file), given, question.kind)
+    return values, with_stored(own, stored), Original.at(Path(file), given)
 
 
 def scenario_of(question: Question) -> Scenario:
-    given, original = _given(question)
-    first = question.values.get("policies", "").partition(",")[0]
-    return Scenario(**given | ({"policy": first} if first else {}), _original=original)
+    given, _, original = _given(question)
+    return Scenario(**given, _original=original)
 
 
 def _require_modest(amount: float, limit: int, what: str) -> None:
@@ -46,8 +47,8 @@ def result_of(
     question: Question, begin: Begin, title: str, scenario: Scenario | None = None
 ) -> Result:
     """`scenario` spares reading the files again."""
-    own = {key: value for key, value in question.values.items() if key != FILE}
     if question.kind in ("design", "forecast"):
+        own = {key: value for key, value in question.values.items() if key != FILE}
         if FILE not in question.values:
             raise InputError("drop in a list of services, or type the name of its file")
         seconds = fields.time_limit(own.get("time_limit"))
@@ -55,13 +56,12 @@ def result_of(
         study: Any = design if question.kind == "design" else forecast
         result: Result = study(question.values[FILE], progress=begin(title, 100), **own)
         return result
-    own = {key: value for key, value in own.items() if key not in Values.model_fields}
     if question.kind == "sweep":
         return _sweep(question, begin, title)
-    scenario = scenario or scenario_of(question)
+    scenario, own = scenario or scenario_of(question), _given(question)[1]
     if question.kind == "plan":
         with blaming("--budget"):
-            budget = fields.number(own.get("budget", 0))
+            budget = fields.number(question.values.get("budget", 0))
         _require_modest(budget, limits.PAGE_REQUESTS, "requests of --budget")
         return plan(scenario, progress=begin(title, None), **own)
     policies = listed_policies(scenario, own["policies"]) if "policies" in own else [None]
@@ -69,13 +69,13 @@ def result_of(
     _require_modest(requests, limits.PAGE_REQUESTS, "--requests")
     progress = begin(title, requests or None)
     if question.kind == "compare":
-        return compare(scenario, policies, progress=progress)
+        return compare(scenario, policies, time_limit=own.get("time_limit"), progress=progress)
     return simulate(scenario, progress=progress)
 
 
 def _sweep(question: Question, begin: Begin, title: str) -> Result:
-    given, original = _given(question)
-    typed = parse_vary(question.values.get("vary", []))
+    given, own, original = _given(question)
+    typed = parse_vary(own.get("vary", []))
     vary = with_policies(typed, question.values.get("policies"), lambda: Scenario(**given))
     combinations = Combinations(given, vary, most=limits.PAGE_POINTS)
     setups = (combinations.setup(point) for point in combinations.points if not point.error)

@@ -150,3 +150,12 @@ def test_upload_stays_in_its_folder_and_replaces_no_other(name):
     (one,), (other,) = uploads.store({name: b"1"}), uploads.store({name: b"2"})
     assert (one.parts[0], len(one.parts), one.name) == ("uploads", 3, "up.csv")
     assert (one.read_bytes(), other.read_bytes()) == (b"1", b"2")
+
+
+def test_stored_plan_brings_its_question_as_it_does_to_the_command(wdmline, no_yardsticks):
+    flags = "--nodes 3 --load 5 --policy first-fit --budget 1e5 --no-plots --json"
+    wdmline("plan", flags, "--target-blocking 20% --worst-pair --out old")
+    answer = ask("plan", file="old", target_on="bandwidth")
+    again = wdmline(answer.question.command.removeprefix("wdmline"), "--no-plots --json").json
+    assert answer.result.summary() == again
+    assert (again["options"]["target_blocking"], again["options"]["worst_pair"]) == (0.2, False)
