@@ -1,5 +1,7 @@
 """Which circuits of a design ride which lightpaths."""
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +14,11 @@ from results.views.view import exact, plural
 from topologies.line import name_key
 
 Row = dict[str, Any]
+
+
+def _folded(text: str) -> str:
+    """A search heeds neither case nor accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", name_key(text)))
 
 
 @dataclass(frozen=True)
@@ -88,7 +95,7 @@ class Chains:
 
         If the text is the very id of some, only those are found.
         """
-        key, words = name_key(text), [name_key(word) for word in text.split()]
+        key, words = name_key(text), list(map(_folded, text.split()))
         rows = [at for at, row in enumerate(self.circuits) if name_key(str(row["id"])) == key]
         if not rows:
             rows = [at for at, own in enumerate(self._texts) if all(w in own for w in words)]
@@ -97,4 +104,4 @@ class Chains:
     @cached_property
     def _texts(self) -> list[str]:
         texts = ([own for own in row.values() if isinstance(own, str)] for row in self.circuits)
-        return ["\n".join(map(name_key, own)) for own in texts]
+        return ["\n".join(map(_folded, own)) for own in texts]

@@ -1,5 +1,6 @@
 """A replay in words: of a connection, of an arrival, and of what stopped one."""
 
+import itertools
 import math
 from collections import Counter
 from dataclasses import dataclass
@@ -69,17 +70,39 @@ class Narrator:
             text += f", after {plural(len(moved), 'connection')} moved"
         return text + "."
 
+    def group_for(self, step: int) -> Group | None:
+        """Return where adamy-erlebach wants a request, on a plain line that started empty."""
+        replay, asked = self.replay, self.replay.steps[step]
+        live = replay.live(step)
+        live = live[live["request"] != asked["request"]]
+        is_plain = not replay.cuts and live["request"].all() and replay.present.all()
+        if self.summary["scenario"]["policy"] != "adamy-erlebach" or not is_plain:
+            return None
+        if 2 * asked["size"] <= replay.units:
+            return Group("small", None)
+        levels = np.array([replay.groups[own].level or 0 for own in live["group"]], int)
+        links = np.arange(asked["first"], asked["last"])[:, None]
+        crossing = (live["first"] <= links) & (links < live["last"]) & (levels > 0)
+        fitting = (m for m in itertools.count(1) if (crossing & (levels <= m)).sum(1).max() < m)
+        return Group("large", next(fitting))
+
     def _why(self, step: int) -> str:
         stops, noun = self.replay.stops(step), noun_of(self.summary)
         if all(stop.cause == "edge" for stop in stops):
             return "Nothing carries that rate so far within the band."
-        links = Counter(stop.first for stop in stops if stop.cause in ("full", "absent"))
+        links = Counter(stop.first for stop in stops if stop.cause == "full")
         parts = [
             f"The link from {self.route(link, link + 1)} stops {plural(count, noun)}"
             + f", and other links stop {links.total() - count:,}" * (len(links) > 1)
             + "."
             for link, count in links.most_common(1)
         ]
+        if group := self.group_for(step):
+            parts.insert(
+                0, f"No channel of its group ({group_name(group)}) has room, and none is empty."
+            )
+        if absent := sum(stop.cause == "absent" for stop in stops):
+            parts.append(f"Some link of the route lacks {plural(absent, noun)}.")
         if roomy := sum(stop.cause == "room" for stop in stops):
             parts.append(f"On {plural(roomy, noun)} there is room, but {self._barrier}.")
         return " ".join(parts)

@@ -324,7 +324,8 @@ def _order(line: Line, state: State, work: Work, ledger: Ledger, event: int) -> 
         ledger.outcome[event], ledger.link[event] = BLOCKED, first
         for link in range(first, last):
             stopping = ledger.link[event]
-            if line.total[link] - state.used[link] < line.total[stopping] - state.used[stopping]:
+            own, other = min(line.total[link], 1e15), min(line.total[stopping], 1e15)
+            if own - state.used[link] < other - state.used[stopping]:
                 ledger.link[event] = link
         return
     before, end, hop = totals["lightpaths"], last, 0

@@ -104,10 +104,18 @@ def _bits(members: int, count: int) -> NDArray[np.bool_]:
 
 
 class Start:
-    """Today's line, from which each future's state is made. `kinds` are the circuits by row."""
+    """Today's line, from which each future's state is made. `kinds` are the circuits by row.
+
+    `is_open` marks the links for which the user gave no limit, though their grid has an end.
+    """
 
     def __init__(
-        self, problem: Problem, rows: Sequence[int], kinds: Sequence[Circuit], weights: Floats
+        self,
+        problem: Problem,
+        rows: Sequence[int],
+        kinds: Sequence[Circuit],
+        weights: Floats,
+        is_open: Sequence[bool],
     ) -> None:
         self.problem, self._kinds = problem, np.array(kinds, np.int64)
         layout, limits = problem.installed, problem.limits
@@ -120,6 +128,7 @@ class Start:
         self._slots = max(*tops, *(own.start + own.slots for own in layout.lightpaths))
         self._made: dict[tuple[int, int], tuple[Line, State]] = {}
         self.total = np.array(list(map(size_of, limits.usable)), float) * limits.fibers
+        self.total[list(is_open)] = np.inf
         self.used = np.zeros(problem.nodes - 1, np.int64)
         for own in layout.lightpaths:
             self.used[own.first : own.last] += own.slots

@@ -20,5 +20,5 @@ def test_each_chain_runs_from_end_to_end_and_each_lightpath_has_its_circuits(mor
         assert ends[1:-1:2] == ends[2::2]
     assert [own.total() for own in chains.riders] == result.lightpaths["circuits"].tolist()
     assert chains.search("lh-1").total() == 3
-    assert {name[:4] for name, _ in chains.search("madrid LISBOA")} == {"LH-2"}
+    assert {name[:4] for name, _ in chains.search("mádrid LISBOA")} == {"LH-2"}
     assert not chains.search("nowhere")

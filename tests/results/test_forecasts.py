@@ -37,6 +37,10 @@ def known(*starts, **more):
     return forecast(rows, **STILL | more)
 
 
+def test_grid_with_no_number_of_channels_is_no_limit():
+    assert view_of(known(0.6, grid="100GHz")).answer == view_of(known(0.6)).answer
+
+
 @pytest.fixture(scope="module")
 def with_history():
     rows = as_rows(*drawn(1, 20, 0.2, 0.1, 5))

@@ -163,8 +163,8 @@ class View:
         sheet = self.sheet(name)
         answer, command = (sheet.locator(own).inner_text() for own in (".answer", ".words"))
         sheet.get_by_role("button", name="Save").click()
-        self.expect(sheet.locator(".status")).to_contain_text("Saved to")
-        saved = self.site.folder / sheet.locator(".status").inner_text().removeprefix("Saved to ")
+        self.expect(sheet.locator(".saved")).to_contain_text("Saved to")
+        saved = self.site.folder / sheet.locator(".saved").inner_text().removeprefix("Saved to ")
         again = Path(f"again-{name}").absolute()
         with contextlib.chdir(self.site.folder):
             outcome = wdmline([*shlex.split(command)[1:], "--out", again])

@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 
 from results.plots import style
 from results.views.chains import Chains
-from results.views.chart import Chart
+from results.views.chart import Chart, Stripe
 from results.views.view import noun_of
 from simulator.app.charts.parts import Box, Figure, axis, bars, figure, hatched, node_axis
 
@@ -52,6 +52,10 @@ class Wavelengths:
                             link, link + 1, self._row(fiber, start), min(stop, self._top) - start
                         )
 
+    def _name(self, stripe: Stripe) -> str:
+        label = "" if self._chart.line["slot_width"] else self._chart.frequencies(stripe)
+        return label.partition("  ")[0] or self._chart.numbers(stripe)
+
     def _spectrum_axis(self) -> dict[str, Any]:
         chart, lit = self._chart, [own for own in self._chart.stripes if not own.is_dark]
         shown = lit[:: max(-(-len(lit) // _MOST_TICKS), 1)]
@@ -60,8 +64,7 @@ class Wavelengths:
             range=[0, self._row(chart.fibers - 1, self._top)],
             tickvals=[self._row(own.fiber, (own.start + own.stop) / 2) for own in shown],
             ticktext=[
-                f"fiber {own.fiber + 1}: " * (chart.fibers > 1) + chart.numbers(own)
-                for own in shown
+                f"fiber {own.fiber + 1}: " * (chart.fibers > 1) + self._name(own) for own in shown
             ],
             showgrid=False,
         )

@@ -1,5 +1,6 @@
 """The figures that follow a slider."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -113,7 +114,8 @@ def utilization(run: Record) -> Figure | None:
         "type": "heatmap",
         "x": list(range(links + 1)),
         "y": edges.tolist(),
-        "z": np.nan_to_num(shares).tolist(),
+        "z": [[None if math.isnan(own) else own for own in row] for row in shares.tolist()],
+        "hoverongaps": False,
         "zmin": 0,
         "zmax": 100,
         "colorscale": "Viridis",
@@ -124,4 +126,8 @@ def utilization(run: Record) -> Figure | None:
         routes = [text(f"{names[link]} to {names[link + 1]}") for link in range(links)]
         trace["text"] = [routes] * len(shares)
         trace["hovertemplate"] = f"%{{text}}<br>{trace['hovertemplate']}"
-    return figure([trace], node_axis(names, 10), count_axis(noun, 0.5, float(edges[-1])))
+    return figure(
+        [trace],
+        node_axis(names, 8) | {"showgrid": False},
+        count_axis(noun, 0.5, float(edges[-1]), showgrid=False),
+    )

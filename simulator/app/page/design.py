@@ -2,7 +2,7 @@
 
 from nicegui import ui
 
-from simulator.app.page.columns import Columns
+from simulator.app.page.columns import Columns, without_dates
 from simulator.app.page.form import Form
 from simulator.app.page.lightpaths import Lightpaths
 from simulator.app.page.runner import Runner
@@ -29,7 +29,6 @@ class Design:
         shared = self.form.flags.keys() - _OVER_YEARS
         own = [flag for flag in tab.flags["forecast"] if flag.key not in shared]
         self._options = Form(own, tab.state("forecast"), {})
-        self._sightings: dict[str, Sighting] = {}
         with part("side"):
             with part("first"):
                 self.form.field(
@@ -43,8 +42,8 @@ class Design:
                 self.form.rest()
         with part("main"):
             self._runner = Runner(tab.pool, self._refused)
-            self._runner.on_end = self._show_columns
             self._columns = Columns(self.form)
+            self._runner.on_end = self._columns.show
             self._sheet = Sheet(tab.pool, "design")
             with self._sheet.middle:
                 self._lightpaths = Lightpaths()
@@ -63,15 +62,11 @@ class Design:
         values = self.form.values
         self._example.set_visibility(values.get("transponders") == _EXAMPLE["transponders"])
         self._sheet.fade()
-        self._study.runner.cancel()
+        self._study.runner.clear()
+        self._study.outdate()
         self._study.sheet.hide()
-        self._runner.start(
-            self._show, jobs.answered, Question("design", values), "Designing", False
-        )
-        self._sightings = {}
-
-    def _show_columns(self) -> None:
-        self._columns.show(list(self._sightings.values()))
+        asked = Question("design", values).changed(columns=without_dates(values.get("columns")))
+        self._runner.start(self._show, jobs.answered, asked, "Designing", False)
 
     def _refused(self, message: str) -> None:
         if FILE not in self.form.values:
@@ -86,11 +81,12 @@ class Design:
             return
         self.form.clear_errors()
         if isinstance(report, Sighting):
-            self._sightings[report.place] = report
+            self._columns.note(report)
             if not report.place.startswith(str(EXAMPLES)):
                 self._columns.box.open()
         elif isinstance(report, Answer):
             await self._lightpaths.show(report.result)
+            self.form.suggest_all(report.result.facts["options"])
             self._sheet.show(report, self._runner.notices)
 
     def _forecast(self) -> None:

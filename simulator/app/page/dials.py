@@ -1,5 +1,6 @@
 """A slider for one value of a form, with its buttons to sweep and to plan."""
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -7,6 +8,8 @@ from nicegui import events, ui
 
 from results.views.view import exact
 from simulator.app.page.form import Form
+from simulator.scenario import fields
+from topologies.errors import InputError
 
 
 def round_step(amount: float, least: float = 0) -> float:
@@ -56,6 +59,11 @@ class Dial:
             self._slider.props.update(min=step, max=step * math.ceil(2 * value / step), step=step)
             self._slider.set_value(value)
             self._is_following = False
+
+    def follow_field(self) -> None:
+        with contextlib.suppress(InputError):
+            if 0 < (value := fields.number(self._form.values.get(self.key, ""))) < 1e12:
+                self.follow(value)
 
     def swept(self) -> str:
         """Return a range for `--vary`, with about ten points."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from nicegui import events, ui
 
+from results.views.view import exact
 from simulator.app.page.uploads import accept_files
 from simulator.app.question import FILE, Flag
 from simulator.scenario import fields
@@ -16,6 +17,7 @@ from simulator.studies.policy_lists import ALL_POLICIES
 
 _LOOK = "dense outlined stack-label hide-bottom-space"
 _TYPING = "debounce=600 autocapitalize=off spellcheck=false"
+_DROP = "Drop a file here"
 _STATES = {None: "not set", True: "yes", False: "no"}
 #: A value for one of these makes the whole example void.
 _OWN_INPUT = (FILE, "topology", "nodes", "trace", "services", "from")
@@ -40,7 +42,7 @@ class Form:
         state.setdefault("values", dict(example))
         state.setdefault("example", list(example))
         self._showing: dict[str, Callable[[Any], None]] = {}
-        self._inputs: dict[str, ui.input] = {}
+        self._inputs: dict[str, ui.element] = {}
         self._errors: dict[str, ui.label] = {}
         self._groups: dict[str, ui.expansion] = {}
         self._is_showing = False
@@ -90,7 +92,22 @@ class Form:
 
     def suggest(self, key: str, value: object) -> None:
         """Show in an empty field what is in force."""
-        self._inputs[key].props["placeholder"] = str(value)
+        self._inputs[key].props["placeholder"] = str(value)[:200]
+
+    def suggest_all(self, in_force: Mapping[str, Any]) -> None:
+        """Take the values of a result, which has those that its files bring too."""
+        for key in self._inputs:
+            value = in_force.get("policy" if key == "policies" else key)
+            if key in self._state["values"]:  # once emptied, it would show what was typed
+                continue
+            if self.flags[key].takes_file:
+                self.suggest(key, Path(value).name if isinstance(value, str) else _DROP)
+            elif value is None:
+                self.suggest(key, "")
+            else:
+                self.suggest(
+                    key, ",".join(map(exact, value if isinstance(value, list) else [value]))
+                )
 
     def field(self, key: str, label: str | None = None, hint: str | None = None) -> ui.element:
         flag = self.flags[key]
@@ -99,7 +116,7 @@ class Form:
             if flag.states:
                 self._showing[key] = _switch(label, flag.states, typed)
             elif key in ("policy", "policies"):
-                self._showing[key] = _policies(label, key == "policies", typed)
+                self._inputs[key], self._showing[key] = _policies(label, key == "policies", typed)
             elif key == "between":
                 self._showing[key] = _pair(label, typed)
             else:
@@ -129,7 +146,7 @@ class Form:
         if default := re.search(r"\[default: (.*)\]", flag.help):
             self.suggest(flag.key, default[1])
         if flag.takes_file:
-            self.suggest(flag.key, "Drop a file here")
+            self.suggest(flag.key, _DROP)
             accept_files(own, partial(self.set, flag.key), partial(self.show_error, flag.key))
 
         def show(value: Any) -> None:
@@ -214,17 +231,20 @@ def _pair(label: str, typed: Callable[[Any], None]) -> Callable[[Any], None]:
     return show
 
 
-def _policies(label: str, several: bool, typed: Callable[[Any], None]) -> Callable[[Any], None]:
+def _policies(
+    label: str, several: bool, typed: Callable[[Any], None]
+) -> tuple[ui.select, Callable[[Any], None]]:
     """A name that is not listed can be typed, such as guarded:first-fit."""
     names = list(dict.fromkeys(ALL_POLICIES))
     choice = ui.select(names, label=label, multiple=several, new_value_mode="add-unique")
     choice.props(
         f"{_LOOK} options-dense behavior=menu" + (" use-chips" if several else " clearable")
     )
+    choice.on_value_change(lambda: choice.props.update(placeholder=""))
     choice.on_value_change(lambda e: typed((",".join(e.value) if several else e.value) or None))
 
     def show(value: Any) -> None:
         chosen = value.split(",") if value else []
         choice.set_options(list(dict.fromkeys(names + chosen)), value=chosen if several else value)
 
-    return show
+    return choice, show

@@ -97,6 +97,7 @@ class Replay:
         self.form.clear_errors()
         self._sheet.show(answer, self._runner.notices)
         replay, summary = answer.extras["replay"], answer.result.facts
+        self.form.suggest_all(summary["scenario"])
         self._story = Narrator(replay, summary)
         self._slider.props["max"] = len(replay.steps) - 1
         self._blocked.set_enabled(bool(replay.blocked))

@@ -27,6 +27,7 @@ class Runner:
     def __init__(self, pool: Pool, on_error: Callable[[str], object] = lambda _: None) -> None:
         self._pool, self._on_error = pool, on_error
         self._next: _Order | None = None
+        self._last: _Order | None = None
         self._task: asyncio.Task[None] | None = None
         self._worker: Worker | None = None
         self._replaced_at: float | None = None
@@ -38,15 +39,22 @@ class Runner:
             self._bar.props["aria-label"] = "Progress"
             self._status = ui.label().classes("status").props("role=status")
             ui.button("Cancel", on_click=self.cancel).props("flat dense no-caps").classes("cancel")
+            ui.button("Run again", on_click=self._again).props("flat dense no-caps").classes(
+                "again"
+            )
         self._box.client.on_delete(self._abandon)
 
     def start(self, on_value: Callable[[Any], Any], job: Any, *arguments: Any) -> None:
-        self._next = _Order(job, arguments, on_value)
+        self._next = self._last = _Order(job, arguments, on_value)
         if self._task is None:
             self._task = background_tasks.create(self._run())
         elif self._worker and self._replaced_at is None:
             self._replaced_at = time.monotonic()
             self._worker.ask_to_stop()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
 
     @property
     def is_replaced(self) -> bool:
@@ -61,7 +69,16 @@ class Runner:
     def cancel(self) -> None:
         if self._task:
             self._abandon()
-            self.say("Cancelled.")
+            self.say("Cancelled.", "cancelled")
+
+    def clear(self) -> None:
+        """End the work, and take back what was said of it."""
+        self._abandon()
+        self.say("", "")
+
+    def _again(self) -> None:
+        if last := self._last:
+            self.start(last.on_value, last.job, *last.arguments)
 
     def say(self, text: str, state: str = "idle") -> None:
         self._status.set_text(text)

@@ -19,6 +19,7 @@ class Sheet:
 
     def __init__(self, pool: Pool, name: str, savable: bool = True) -> None:
         self.answer: Answer | None = None
+        self._saved: tuple[Path, Answer] | None = None
         with ui.element("section").classes("sheet away") as self.box:
             self._headline = ui.label().classes("answer").props("role=heading aria-level=2")
             self._setting = ui.label().classes("aside setting")
@@ -32,6 +33,7 @@ class Sheet:
                 if savable:
                     ui.button("Save", icon="save", on_click=self._save)
                 self._download = ui.button("Workbook", icon="download", on_click=self._workbook)
+            self._note = ui.label().classes("aside saved").props("role=status")
             self._runner = Runner(pool)
             self._pictures = ui.element().classes("pictures")
             self._details = ui.html(sanitize=False).classes("details")  # its template escapes
@@ -57,6 +59,7 @@ class Sheet:
             * is_timed
         )
         self._download.set_visibility(result.kind in ("design", "forecast"))
+        self._tell_of_saving()
         self._details.set_content(details(result))
         with self._pictures.clear():
             for caption, data in answer.pictures:
@@ -73,15 +76,24 @@ class Sheet:
         self.box.classes("away")
 
     def _save(self) -> None:
-        def note(folder: Path) -> None:
-            self._runner.on_end = lambda: self._runner.say(f"Saved to {folder}")
+        if not (answer := self.answer):
+            return
 
-        self._runner.on_end = lambda: None
-        if self.answer:
-            self._runner.start(note, jobs.saved, self.answer.result, self.answer.question)
+        def note(folder: Path) -> None:
+            self._saved = folder, answer
+            self._tell_of_saving()
+
+        self._runner.start(note, jobs.saved, answer.result, answer.question)
+
+    def _tell_of_saving(self) -> None:
+        if self._saved and self.answer:
+            folder, saved = self._saved
+            is_same = saved.result.facts == self.answer.result.facts
+            self._note.set_text(
+                f"{'Saved' if is_same else 'An earlier answer was saved'} to {folder}"
+            )
 
     def _workbook(self) -> None:
-        self._runner.on_end = lambda: None
         if answer := self.answer:
             name = f"{answer.result.kind}.xlsx"
             self._runner.start(

@@ -68,9 +68,12 @@ class Simulate:
         return asked.changed("run", policies=None, policy=policies.partition(",")[0] or None)
 
     def _ask(self) -> None:
-        if self.form.last in (dial.key for dial in self._dials):
-            self._along = self.form.last
+        for dial in self._dials:
+            if dial.key == self.form.last:
+                self._along = dial.key
+                dial.follow_field()
         self._sheet.fade()
+        self._study.outdate()
         self._runner.start(self._show, jobs.sharpened, self.question())
 
     async def _show(self, answer: object) -> None:
@@ -80,10 +83,12 @@ class Simulate:
         self._sheet.show(answer, self._runner.notices)
         run, in_force = answer.extras["run"], answer.extras["dials"]
         at = {key: own or run.facts["channels_used"]["peak"] or 1 for key, own in in_force.items()}
+        self.form.suggest_all(run.facts["scenario"])
         for dial in self._dials:
             dial.box.set_visibility(dial.key in at or dial.key in self.form.values)
-            if dial.key in at:
+            if dial.key in at and not self._runner.is_replaced:
                 dial.follow(at[dial.key])
+            if dial.key in at:
                 self.form.suggest(dial.key, exact(in_force[dial.key] or "unlimited"))
         first = next(iter(summaries := runs.summaries_of(answer.result)))
         trail, over_time, heat = self._plots
@@ -117,6 +122,6 @@ class Simulate:
         self._study.start(asked, "Sweeping")
 
     def _plan(self, dial: Dial) -> None:
-        own = self._options.values | {"vary": None, dial.key: None}
-        own["find"] = "load" if dial.key == "load" else "channels"
+        sought = {"find": "load", "load": None} if dial.key == "load" else {"find": "channels"}
+        own = self._options.values | {"vary": None} | sought
         self._study.start(self.question(one_policy=True).changed("plan", **own), "Planning")

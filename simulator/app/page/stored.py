@@ -33,6 +33,7 @@ class _Place:
             with self._sheet.middle:
                 self._folder = ui.label().classes("aside")
                 self._repeat = ui.button("Open in Simulate", on_click=self._simulate)
+                self._onward = ui.button("Build on this design", on_click=self._design)
 
     def open(self) -> None:
         self._tab.state("results")[self._name] = self.choice.value
@@ -42,8 +43,7 @@ class _Place:
         if self.choice.value:
             self._runner.start(self._show, jobs.opened, Path(self.choice.value))
         else:
-            self._runner.cancel()
-            self._runner.say("")
+            self._runner.clear()
 
     def _show(self, answer: Answer) -> None:
         if self._runner.is_replaced:
@@ -55,7 +55,13 @@ class _Place:
         self._folder.set_text(f"Stored in {folder}")
         self._repeat.set_visibility(answer.result.kind in ("run", "compare"))
         self.settings = {"command": answer.result.kind, **dict(settings_of(facts))}
+        if "policies" in self.settings:
+            self.settings["policy"] = self.settings.pop("policies")
+        self._onward.set_visibility(answer.result.kind == "design")
         self._on_change()
+
+    def _design(self) -> None:
+        self._tab.open_view("Design").form.replace({"from": self.choice.value})
 
     def _simulate(self) -> None:
         assert self._sheet.answer

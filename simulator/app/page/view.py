@@ -57,16 +57,25 @@ class Study:
     """Work that a click starts, and its answer with the library's pictures."""
 
     def __init__(self, tab: Tab, name: str, *forms: Form) -> None:
-        self._forms = forms
+        self._forms, self._is_outdated = forms, False
         with part("study") as self._box:
             self.runner = Runner(tab.pool, self._blame)
             self.sheet = Sheet(tab.pool, name)
 
     def start(self, question: Question, title: str) -> None:
         self._forms[0].clear_errors()
+        self._is_outdated = False
         self.sheet.fade()
         self.runner.start(self._show, jobs.answered, question, title)
         self._reveal()
+
+    def outdate(self) -> None:
+        """Its inputs have changed. Work that is under way goes on, and its answer is pale."""
+        self._is_outdated = True
+        self.sheet.fade()
+        self._forms[0].clear_errors()
+        if not self.runner.is_busy:
+            self.runner.clear()
 
     def _reveal(self) -> None:
         how = "{block: 'start', behavior: 'smooth'}"
@@ -75,8 +84,10 @@ class Study:
         )
 
     def _show(self, answer: object) -> None:
-        if isinstance(answer, Answer):
+        if isinstance(answer, Answer) and not self.runner.is_replaced:
             self.sheet.show(answer, self.runner.notices)
+            if self._is_outdated:
+                self.sheet.fade()
 
     def _blame(self, message: str) -> None:
         naming = [form for form in self._forms if form.named_in(message)]

@@ -104,7 +104,8 @@ class Futures:
         self.design = result_of(brief, search, [today])
         inventory = today.inventory.after(today.solution.layout, [], [])
         kinds = circuits_by_row(brief.setting, brief.services)
-        start = Start(inventory.problem, inventory.rows, kinds, demand.weights)
+        is_open = [own < 0 for own in brief.setting.stated_limits.usable]
+        start = Start(inventory.problem, inventory.rows, kinds, demand.weights, is_open)
         self._world = World(inventory, timelines[0], demand, kinds, start, brief.values.seed)
 
     def follow(self, number: int = 1, env: simpy.Environment | None = None) -> Future:

@@ -29,10 +29,14 @@ def test_comparison_and_sweep_and_plans_are_those_of_their_commands(visit, wdmli
     view.assert_command_repeats("study", wdmline)
     view.type(target_blocking="5%", requests="")
     view.click("Plan the channels")
-    assert "to keep blocking at or below 0.05" in view.answered("study", "wdmline plan")
+    assert "to keep blocking at or below 0.05" in view.answered("study", "plan", "--channels 22")
     view.assert_command_repeats("study", lambda words: wdmline(words, "--force"))
     view.click("Plan the load")
     assert "Erlangs" in view.answered("study", "--find load")
+    view.type(requests=999, load=41)
+    view.answered("live", "--load 41", "--requests 999")
+    view.expect(view.sheet("study")).to_have_class(re.compile("stale"))
+    view.expect(view.sheet("live").locator(".saved")).to_contain_text("An earlier answer was saved")
 
 
 def test_error_stands_beside_its_field_and_what_was_typed_survives_a_reload(visit, wdmline):
@@ -72,7 +76,7 @@ def test_long_work_is_replaced_or_cancelled_and_leaves_another_tab_alone(visit):
     one.expect(one.field("load").locator("input")).to_have_value("200")
     one.click("Cancel")
     one.expect(one.box.locator(".status").first).to_have_text("Cancelled.")
-    one.type(seed=2)
+    one.click("Run again")
     one.expect(one.box.locator(".status").first).to_have_text("Simulating…")
     one.type(requests=4000)
     one.answered("live", "--requests 4000", "--nodes 200")
@@ -88,6 +92,8 @@ def test_scenario_brings_its_files_but_reads_none_outside_and_runs_no_code(visit
     view.expect(view.sheet("live").locator(".setting")).to_contain_text(
         "(Ulm, Hof, Aue), 11 km, 5 channels, 9 Erlangs"
     )
+    view.expect(view.field("nodes").locator("input")).to_have_attribute("placeholder", "")
+    view.expect(view.field("requests").locator("input")).to_have_attribute("placeholder", "3000")
     (tmp_path / "secret.csv").write_text("from,to,km\nTop,Secret,5")
     view.drop("file", {"out.toml": f"topology = '{tmp_path / 'secret.csv'}'"})
     view.refused("file", "the page reads nothing else")
@@ -106,7 +112,7 @@ def test_names_stay_text_in_every_view(visit):
     view.answered("live", "line.csv", "--channels 3")
     assert view.tooltip("Utilization", 1.5, 1)[0] == f"{names[1]} to {names[2]}"
     view.click("Save")
-    view.expect(view.sheet("live").locator(".status")).to_contain_text("Saved")
+    view.expect(view.sheet("live").locator(".saved")).to_contain_text("Saved")
     replay = visit("Replay", page=view.page)
     replay.click("Take Simulate's scenario")
     replay.answered("replay", "line.csv")
@@ -191,9 +197,7 @@ def test_keyboard_alone_reaches_a_slider_save_and_the_next_view(visit):
     view.answered("live", "--channels 85")
     tab_to("Save")
     view.page.keyboard.press("Enter")
-    view.expect(view.sheet("live").locator(".status")).to_have_text(
-        re.compile("Saved to runs/run-")
-    )
+    view.expect(view.sheet("live").locator(".saved")).to_have_text(re.compile("Saved to runs/run-"))
     tab_to("Simulate", "Shift+Tab")
     view.page.keyboard.press("ArrowRight")
     view.page.keyboard.press("Enter")
@@ -202,3 +206,34 @@ def test_keyboard_alone_reaches_a_slider_save_and_the_next_view(visit):
     before = view.page.locator(".narration").inner_text()
     view.page.keyboard.press("Enter")
     view.expect(view.page.locator(".narration")).not_to_have_text(before)
+
+
+def test_channel_that_a_link_lacks_is_a_gap_in_the_map(visit):
+    view = visit("Simulate")
+    view.drop("topology", {"line.csv": "from,to,channels\nA,B,2\nB,C,1"})
+    view.type(channels=2, load=1, requests=500)
+    view.answered("live", "line.csv", "--requests 500")
+    cells = view.traces("Utilization")[0]["z"]
+    assert [[cell is None for cell in row] for row in cells] == [[False, False], [False, True]]
+
+
+def test_dates_are_named_for_the_forecast_and_the_next_design_builds_on_a_saved_one(visit):
+    view = visit("Design")
+    rows = [f"K{n},A,B,100G,{2020 + n // 4}-0{1 + n % 4 * 2}-15" for n in range(16)]
+    view.drop("file", {"list.csv": "\n".join(["id,from,to,rate,Seit wann", *rows])})
+    view.drop("transponders", {"types.csv": "name,rate,price\nT,100G,5"})
+    view.answered("design", "list.csv", "types.csv")
+    view.choose(view.box.locator(".columns .q-select", has_text="Seit wann"), "start")
+    view.expect(view.field("columns").locator("input")).to_have_value("start=Seit wann")
+    assert view.answered("design").startswith("Spend 160 ")
+    view.expect(view.sheet("design").locator(".warning")).to_be_hidden()
+    view.click("Forecast")
+    assert "no limit" in view.answered("forecast", "start=Seit wann")
+    view.click("Save")
+    view.expect(view.sheet("design").locator(".saved")).to_contain_text("Saved")
+    stored = visit("Results", page=view.page)
+    stored.answered("result", "wdmline design")
+    stored.click("Build on this design")
+    view.refused("file", "drop in a list")
+    view.drop("file", {"next.csv": "\n".join(["id,from,to,rate,Seit wann", *rows, "N,A,B,100G,"])})
+    assert view.answered("design", "next.csv", "--from runs/design-").startswith("Spend 10 ")

@@ -97,3 +97,17 @@ def test_classes_and_levels_are_those_of_the_paper():
 def test_what_cannot_be_replayed_is_refused(values, words):
     with pytest.raises(InputError, match=words):
         record(Scenario(**SMALL | values).setup)
+
+
+def test_group_that_is_told_of_a_blocked_request_is_the_one_that_the_policy_gives():
+    story = told(policy="adamy-erlebach", requests=600, channels=8)
+    replay = story.replay
+    for step, asked in enumerate(replay.steps):
+        live, wanted = replay.live(step), story.group_for(step)
+        if asked["channel"] >= 0:
+            assert wanted == replay.groups[live["group"][live["request"] == asked["request"]][0]]
+        else:
+            roomy = [stop.channel for stop in replay.stops(step) if stop.cause == "room"]
+            groups = live["group"][np.isin(live["channel"], roomy)]
+            assert wanted not in [replay.groups[own] for own in groups]
+            assert "No channel of its group" in story.arrival(step)
