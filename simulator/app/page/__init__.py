@@ -2,7 +2,7 @@
 
 - `shell`: the frame, and the choice of a view
 - `simulate`, `replay`, `design`, `stored`: the four views
-- `view`: what they share
+- `view`, `parts`: what they share. A view has a `side`, of a `first` and a `more`, and a `main`
 - `form`, `uploads`: a field for each flag, and files that are dropped on one
 - `dials`: the sliders
 - `columns`: how the tables were read

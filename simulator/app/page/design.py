@@ -5,9 +5,10 @@ from nicegui import ui
 from simulator.app.page.columns import Columns, without_dates
 from simulator.app.page.form import Form
 from simulator.app.page.lightpaths import Lightpaths
+from simulator.app.page.parts import part
 from simulator.app.page.runner import Runner
 from simulator.app.page.sheet import Sheet
-from simulator.app.page.view import Study, Tab, part
+from simulator.app.page.view import Study, Tab
 from simulator.app.question import EXAMPLES, FILE, Question
 from simulator.app.work import jobs
 from simulator.app.work.reports import Answer

@@ -8,6 +8,7 @@ from nicegui import events, ui
 
 from results.views.view import exact
 from simulator.app.page.form import Form
+from simulator.app.page.parts import part
 from simulator.scenario import fields
 from topologies.errors import InputError
 
@@ -35,7 +36,7 @@ class Dial:
         self._dragged: str | None = None
         self._is_following = False
         self.value = 1.0
-        with ui.element().classes("dial") as self.box:
+        with part("dial") as self.box:
             with ui.element().classes("abreast"):
                 form.field(key, label[0].upper() + label[1:], hint="")
                 sweep = ui.button("Sweep", on_click=lambda: on_sweep(self))

@@ -1,7 +1,7 @@
 """A field for each flag of a command. The values stay as they were typed."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from nicegui import events, ui
 
 from results.views.view import exact
+from simulator.app.page.parts import part
 from simulator.app.page.uploads import accept_files
 from simulator.app.question import FILE, Flag
 from simulator.scenario import fields
@@ -92,13 +93,14 @@ class Form:
 
     def suggest(self, key: str, value: object) -> None:
         """Show in an empty field what is in force."""
-        self._inputs[key].props["placeholder"] = str(value)[:200]
+        if self._inputs[key].props.get("placeholder", "") != (text := str(value)[:200]):
+            self._inputs[key].props["placeholder"] = text
 
-    def suggest_all(self, in_force: Mapping[str, Any]) -> None:
+    def suggest_all(self, in_force: Mapping[str, Any], but: Collection[str] = ()) -> None:
         """Take the values of a result, which has those that its files bring too."""
         for key in self._inputs:
             value = in_force.get("policy" if key == "policies" else key)
-            if key in self._state["values"]:  # once emptied, it would show what was typed
+            if key in self._state["values"] or key in but:  # a typed value is no default
                 continue
             if self.flags[key].takes_file:
                 self.suggest(key, Path(value).name if isinstance(value, str) else _DROP)
@@ -112,7 +114,7 @@ class Form:
     def field(self, key: str, label: str | None = None, hint: str | None = None) -> ui.element:
         flag = self.flags[key]
         label, typed = label or key.replace("_", " ").capitalize(), partial(self._typed, key)
-        with ui.element().classes("field") as box:
+        with part("field") as box:
             if flag.states:
                 self._showing[key] = _switch(label, flag.states, typed)
             elif key in ("policy", "policies"):

@@ -7,9 +7,10 @@ from nicegui import ui
 from results.views.replays import Narrator
 from simulator.app.charts.replays import line_at
 from simulator.app.page.form import Form
+from simulator.app.page.parts import part
 from simulator.app.page.runner import Runner, browser_has_drawn
 from simulator.app.page.sheet import Sheet
-from simulator.app.page.view import Plot, Tab, part
+from simulator.app.page.view import Plot, Tab
 from simulator.app.question import FILE, Question
 from simulator.app.work import jobs
 from simulator.app.work.reports import Answer

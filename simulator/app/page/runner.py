@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from nicegui import background_tasks, ui
 
+from simulator.app.page.parts import part
 from simulator.app.work.pool import Pool, Worker
 from simulator.app.work.reports import Advance, End, Notice
 from topologies import limits
@@ -34,7 +35,7 @@ class Runner:
         self._is_compiling = False
         self.notices: list[str] = []  # of the current job
         self.on_end: Callable[[], object] = lambda: None
-        with ui.element().classes("runner") as self._box:
+        with part("runner") as self._box:
             self._bar = ui.linear_progress(show_value=False, size="3px").props("instant-feedback")
             self._bar.props["aria-label"] = "Progress"
             self._status = ui.label().classes("status").props("role=status")
@@ -82,7 +83,8 @@ class Runner:
 
     def say(self, text: str, state: str = "idle") -> None:
         self._status.set_text(text)
-        self._box.props["data-state"] = state
+        if self._box.props.get("data-state") != state:
+            self._box.props["data-state"] = state
 
     def _advance(self, title: str, share: float | None) -> None:
         self.say(f"{title}…", "busy")

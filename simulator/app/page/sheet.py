@@ -8,6 +8,7 @@ from nicegui import ui
 
 from results.report import details
 from results.views import view_of
+from simulator.app.page.parts import part
 from simulator.app.page.runner import Runner
 from simulator.app.work import jobs
 from simulator.app.work.pool import Pool
@@ -20,7 +21,7 @@ class Sheet:
     def __init__(self, pool: Pool, name: str, savable: bool = True) -> None:
         self.answer: Answer | None = None
         self._saved: tuple[Path, Answer] | None = None
-        with ui.element("section").classes("sheet away") as self.box:
+        with part("sheet away") as self.box:
             self._headline = ui.label().classes("answer").props("role=heading aria-level=2")
             self._setting = ui.label().classes("aside setting")
             self.middle = ui.element()

@@ -7,6 +7,7 @@ from nicegui import app, ui
 
 from results.plots import style
 from simulator.app.page.design import Design
+from simulator.app.page.parts import part
 from simulator.app.page.replay import Replay
 from simulator.app.page.simulate import Simulate
 from simulator.app.page.stored import Stored
@@ -35,7 +36,7 @@ async def show_page(pool: Pool, flags: Flags) -> None:
         ui.label(str(Path.cwd())).classes("aside folder")
     with ui.element().classes("views"):
         # A view that is not shown keeps its width, since Plotly cannot draw without one.
-        boxes = {name: ui.element().classes("view away") for name in _VIEWS}
+        boxes = {name: part("view away") for name in _VIEWS}
     await ui.context.client.connected(timeout=60)
     ui.run_javascript(_NO_STRAY_DROPS)
     views: dict[str, Any] = {}

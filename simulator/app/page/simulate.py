@@ -8,9 +8,10 @@ from results.views.view import exact
 from simulator.app.charts import runs
 from simulator.app.page.dials import Dial
 from simulator.app.page.form import Form
+from simulator.app.page.parts import part
 from simulator.app.page.runner import Runner, browser_has_drawn
 from simulator.app.page.sheet import Sheet
-from simulator.app.page.view import Plot, Study, Tab, part
+from simulator.app.page.view import Plot, Study, Tab
 from simulator.app.question import FILE, Question
 from simulator.app.work import jobs
 from simulator.app.work.reports import Answer
@@ -83,7 +84,7 @@ class Simulate:
         self._sheet.show(answer, self._runner.notices)
         run, in_force = answer.extras["run"], answer.extras["dials"]
         at = {key: own or run.facts["channels_used"]["peak"] or 1 for key, own in in_force.items()}
-        self.form.suggest_all(run.facts["scenario"])
+        self.form.suggest_all(run.facts["scenario"], but=in_force)
         for dial in self._dials:
             dial.box.set_visibility(dial.key in at or dial.key in self.form.values)
             if dial.key in at and not self._runner.is_replaced:

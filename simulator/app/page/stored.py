@@ -9,9 +9,10 @@ from nicegui import run, ui
 
 from results.report import settings_of, stored_command
 from results.storage import SUMMARY, stored_under
+from simulator.app.page.parts import part
 from simulator.app.page.runner import Runner
 from simulator.app.page.sheet import Sheet
-from simulator.app.page.view import Tab, part
+from simulator.app.page.view import Tab
 from simulator.app.question import FILE
 from simulator.app.work import jobs
 from simulator.app.work.reports import Answer

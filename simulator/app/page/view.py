@@ -1,7 +1,6 @@
 """What the views share."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +8,7 @@ from nicegui import ui
 
 from simulator.app.charts.parts import Figure
 from simulator.app.page.form import Form
+from simulator.app.page.parts import part
 from simulator.app.page.runner import Runner
 from simulator.app.page.sheet import Sheet
 from simulator.app.question import Flags, Question
@@ -31,13 +31,6 @@ class Tab:
         self.storage.setdefault(name, {})
         own: dict[str, Any] = self.storage[name]
         return own
-
-
-@contextmanager
-def part(name: str) -> Iterator[ui.element]:
-    """`side` holds `first` and `more`. On a phone, `main` comes between those two."""
-    with ui.element().classes(name) as box:
-        yield box
 
 
 class Plot:
