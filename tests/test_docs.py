@@ -22,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = ROOT / "examples"
 COMMAND = re.compile(r"^\$ (wdmline|python) (.*)\n([^$]*)", re.M)
 SLOW = {"rare-blocking", "switching", "research", "sdm", "gsnr", "tutorial", "forecast", "plan"}
-SLOW |= {"serve", "README"}
+SLOW |= {"serve", "README", "coloring", "flexible-grid", "library", "design"}
 
 
 def blocks(page, *languages):
@@ -120,6 +120,7 @@ def test_every_flag_is_documented():
     assert [key for key in Values.model_fields if flag(key) not in text] == ["classes"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
 def test_example_scenario_runs_without_a_warning(path, wdmline):
     summary = wdmline(["run", path], "--json --no-plots --out out").json

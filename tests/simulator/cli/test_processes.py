@@ -68,6 +68,7 @@ def test_ctrl_c_leaves_no_half_written_file():
     assert list(Path().iterdir()) == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("stop", ["SIGINT", slow("SIGKILL")])
 def test_stopped_sweep_resumes_and_repeats_no_point(wdmline, expected_csv, stop):
     with started("wdmline", f"{SWEEP} --out out --jobs 2") as process:
@@ -128,6 +129,7 @@ def test_users_own_results_folder_and_a_narrow_console_do_no_harm():
     subprocess.run([sys.executable, "-c", "from results import load"], check=True)
 
 
+@pytest.mark.exhaustive
 def test_pictures_from_the_second_process_are_those_of_the_command_itself(wdmline):
     flags = "run --nodes 4 --requests 300 --format png,svg --out"
     assert wdmline(flags, "own").code == 0
@@ -145,6 +147,7 @@ def test_pictures_from_the_second_process_are_those_of_the_command_itself(wdmlin
         assert "matplotlib" not in printed.split()
 
 
+@pytest.mark.exhaustive
 def test_what_matplotlib_says_in_the_second_process_is_not_lost():
     write("matplotlibrc", "font.family: No Such Font")
     with started("wdmline", "run --nodes 4 --requests 300 --out out") as process:

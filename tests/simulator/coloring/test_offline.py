@@ -108,6 +108,7 @@ def test_optimal_is_false_until_it_is_proved():
     assert not result.optimal
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("with_solver", [True, False])
 def test_only_cp_sat_proves_a_gap_that_no_single_link_shows(with_solver, monkeypatch):
     # With 2 colors, each full interval would put the halves beside it on one color: all three.

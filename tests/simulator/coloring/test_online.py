@@ -32,6 +32,7 @@ def test_batch_and_incremental_follow_the_definition(policy, rows, closed):
     assert (online.colors, online.lower_bound) == (max(expected), result.lower_bound)
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=25)
 @given(rows=intervals())
 def test_policy_that_sees_the_whole_line_takes_the_end_points_as_nodes(rows):
@@ -54,6 +55,7 @@ def test_incremental_matches_batch_as_its_arrays_grow(policy):
     assert online.colors > 64
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("policy", ["adamy-erlebach", slow("guarded:first-fit")])
 def test_one_route_at_a_time_gives_the_colors_of_the_whole_line(policy, monkeypatch):
     rng = np.random.default_rng(1)

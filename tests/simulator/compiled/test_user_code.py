@@ -88,6 +88,7 @@ def compiled(policy):
     return numba.njit(lambda: choose(np.int64(0), np.int64(0)))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.filterwarnings("ignore:First-class function")
 @pytest.mark.parametrize("case", CASES)
 def test_changed_value_changes_the_fingerprint_and_the_answer(case):

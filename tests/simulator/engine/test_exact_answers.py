@@ -61,6 +61,7 @@ def test_w1_has_the_reference_blocking():
     assert summary["blocking"]["mean"] == pytest.approx(0.0145, rel=0.04)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "values",
     [
@@ -84,6 +85,7 @@ def test_intervals_cover_the_exact_values_for_90_percent_of_200_seeds(values):
         assert sum(s[metric]["low"] <= value <= s[metric]["high"] for s in summaries) >= 180
 
 
+@pytest.mark.exhaustive
 def test_interval_allows_for_blocking_that_comes_in_bursts():
     values = LINK | {"channels": 80, "load": 65, "requests": 40_000}
     found = [simulate(Scenario(**values, seed=seed)).summary()["blocking"] for seed in range(100)]

@@ -16,6 +16,7 @@ def test_long_history_gives_back_its_rates():
     assert fitted == pytest.approx((4000, 0.2, 0.15), rel=0.05)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("orders", "trend", "churn"), [(15, 0.2, 0.1), (90, -0.1, 0.3)])
 def test_band_covers_the_true_future_four_times_in_five(orders, trend, churn):
     # The first history has about 40 orders.
@@ -32,6 +33,7 @@ def test_band_covers_the_true_future_four_times_in_five(orders, trend, churn):
     assert 0.72 <= covered / 200 <= 0.88
 
 
+@pytest.mark.exhaustive
 def test_backtest_is_mostly_inside_and_finds_a_trend_that_has_changed():
     rng = np.random.default_rng(0)
     inside = [backtest(history_of(*drawn(s, 60, 0.2, 0.1, 6)), rng).is_inside for s in range(30)]

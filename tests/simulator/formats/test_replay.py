@@ -64,6 +64,7 @@ def replayed(first, line):
     return read_rows("again.csv")
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=150)
 @given(
     nodes=st.lists(NAMES, min_size=2, max_size=4, unique_by=name_key),

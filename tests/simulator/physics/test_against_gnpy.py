@@ -47,6 +47,7 @@ def test_one_link_of_80_km_gives_27_8():
     assert found.warnings == []
 
 
+@pytest.mark.exhaustive
 def test_plain_line_with_amplifier_sites_losses_and_a_long_link(monkeypatch):
     rows = "A,B,60,,\nB,hut,95,23.75,ILA\nhut,C,30,,\nC,D,330,,"
     line = write("line.csv", f"source,target,km,loss,target type\n{rows}")
@@ -58,6 +59,7 @@ def test_plain_line_with_amplifier_sites_losses_and_a_long_link(monkeypatch):
     assert warning.endswith("from C to D, at km 82, 165, 248")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("suffix", ["json", "xls"])
 def test_corridor_of_the_example_network_keeps_its_fibers_and_amplifiers(suffix, monkeypatch):
     network, ends = example(f"meshTopologyExampleV2.{suffix}"), ("Brest_KLA", "Vannes_KBE")

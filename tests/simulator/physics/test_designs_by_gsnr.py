@@ -157,6 +157,7 @@ def test_later_design_may_go_back_to_km(listed, wdmline):
     assert wdmline("design", words, "--no-gsnr").json["gsnr"] is None
 
 
+@pytest.mark.exhaustive
 @needs_gnpy
 def test_gnpy_stays_quiet_in_a_fresh_process(listed):
     code = "from simulator.cli.entry import start; start()"

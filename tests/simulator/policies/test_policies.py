@@ -20,6 +20,7 @@ GUARDED = [
     "guarded-bisection:first-fit",
 ]
 ALL = [*(name for name in POLICIES if name not in ("pooled", "packing-loss")), *GUARDED]
+ALL = [slow(n) if n.startswith(("guarded:least", "guarded-bis")) else n for n in ALL]
 KEY = Stream.policy_key(1, 0)
 
 
@@ -46,6 +47,7 @@ def test_policy_follows_its_definition_past_two_vectors_of_links(policy):
     assert replay(requests, nodes=40, policy=policy) == Oracle(policy, 39).replay(requests)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "policy",
     [
@@ -120,6 +122,7 @@ def test_guard_costs_under_one_percent_on_ordinary_traffic(values, greedy):
         assert table[column][1] == pytest.approx(table[column][0], rel=0.01)
 
 
+@pytest.mark.exhaustive
 def test_least_loss_meets_with_84_channels_what_first_fit_needs_91_for():
     def blocking(policy, channels):
         scenario = Scenario(**W2, policy=policy, channels=channels, requests=2e6)
@@ -134,6 +137,7 @@ def test_least_loss_values_a_long_line_by_stretches_to_the_same_end():
     assert found == Oracle("least-loss", 33).replay(requests)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("policy", "factor"), [("bisection", 9), (GUARDED[-1], 11)])
 @given(requests=traces(nodes=8))
 def test_bisection_keeps_its_bound_through_departures(policy, factor, requests):
@@ -153,6 +157,7 @@ def test_each_group_of_bisection_keeps_its_share_of_the_bound(requests):
             assert len(held) <= (1 if group[1] else 2) * oracle.highest
 
 
+@pytest.mark.exhaustive
 def test_guarded_bisection_costs_under_one_percent_on_w2():
     used = compare(Scenario(**W2), ["first-fit", GUARDED[-1]]).compare["channels_used_mean"]
     assert used[1] == pytest.approx(used[0], rel=0.01)
@@ -185,6 +190,7 @@ def test_packing_loss_spends_the_room_that_no_request_fits():
     assert replay(rows, nodes=2, capacity=100, policy="weighted-loss")[-1] == 2
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("nodes", "capacity", "mix", "load", "channels", "most"),
     [
@@ -199,6 +205,7 @@ def test_packing_loss_gains_on_discrete_rates(nodes, capacity, mix, load, channe
     assert packing <= most * first_fit
 
 
+@pytest.mark.exhaustive
 def test_packing_loss_learns_that_routes_are_short():
     line = {"nodes": 16, "capacity": 100, "bandwidth": "ethernet", "pairs": "decay", "channels": 26}
     scenario = Scenario(**line, load=200, requests=3e5)

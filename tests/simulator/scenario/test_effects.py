@@ -77,6 +77,7 @@ def seen(result):
     return tables, result.summary()["units"], result.summary()["line"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("base", BASES)
 def test_every_field_has_an_effect_or_is_refused_or_warned_of(base):
     write("t.csv", "time,from,to,bw,holding\n0,0,2,0.4,3\n1,0,1,0.4,3\n2,1,2,0.9,1")
@@ -120,6 +121,7 @@ def test_value_that_a_later_one_makes_void_is_warned_of(wdmline):
     assert "the load of s.toml has no effect" in outcome.err
 
 
+@pytest.mark.exhaustive
 def test_options_of_the_studies_that_play_no_part_are_warned_of():
     small = {"nodes": 2, "load": 2, "policy": "first-fit"}
     results = {

@@ -39,7 +39,6 @@ from traffic_models import Batches, Choice, Distribution, Hub, Matrix, Pareto
         ({"matrix": [[0, 1], [1, 0]]}, "20 x 20"),
         ({"warmup": 9, "until": 5}, "leaves nothing"),
         ({"warmup": 1, "holding": "forever"}, "no warm-up"),
-        ({"precision": "5%"}, "--channels"),
         ({"between": "A,B"}, "--topology"),
         ({"nodes": 10**9}, "limit of 1,000"),
         ({"channels": 1000, "fibers": 2000}, "limit of 1,000,000"),

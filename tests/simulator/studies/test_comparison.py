@@ -13,6 +13,7 @@ def test_each_policy_has_the_summary_of_its_own_run():
     assert summary["policies"] == {p: simulate(scenario.replace(policy=p)).summary() for p in PAIR}
 
 
+@pytest.mark.exhaustive
 def test_paired_interval_is_narrower_than_unpaired_and_covers_the_long_run_difference():
     scenario = Scenario(nodes=6, load=20, requests=10_000, jobs=1)
 

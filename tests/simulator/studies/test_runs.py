@@ -24,3 +24,15 @@ def test_precision_stops_at_its_cap_and_says_so():
     result = simulate(Scenario(**LINK, load=5, channels=30, precision=0.05, max_requests=300_000))
     assert result.summary()["requests"] == 300_000
     assert "was not reached" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("run", "unlimited channels"),
+        ("sweep --vary load=1,2", "unlimited channels"),
+        ("plan", "plan: a plan runs as long as it needs"),  # it has no channels to set
+    ],
+)
+def test_precision_without_channels_is_refused_for_its_true_cause(command, cause, wdmline):
+    assert f"--precision does not work with {cause}" in wdmline(command, "--precision 5%").err

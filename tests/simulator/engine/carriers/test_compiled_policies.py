@@ -42,6 +42,7 @@ FIXED = {"nodes": 5, "classes": CLASSES, "requests": 1500, "warmup": 1}
 FLEX = {"nodes": 5, "spans": 400, "grid": "flex", "slots": 40, "fibers": 2, "load": 9}
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("values", [FIXED, slow(FLEX | {"requests": 1000})], ids=["fixed", "flex"])
 def test_compiled_policy_gives_the_result_of_the_plain_one(values):
     plain, fast = (channels_of(Scenario(**values, policy=p)) for p in (uses_everything, COMPILED))
@@ -50,6 +51,7 @@ def test_compiled_policy_gives_the_result_of_the_plain_one(values):
     assert None in fast
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("policy", [uses_everything, COMPILED], ids=["plain", "compiled"])
 @pytest.mark.parametrize(
     ("values", "choice", "message"),
@@ -147,6 +149,7 @@ def test_policy_file_that_cannot_be_loaded_is_refused(wdmline, source, name, mes
     assert (outcome.code, message in outcome.err) == (2, True)
 
 
+@pytest.mark.exhaustive
 def test_policy_that_raises_is_named_as_the_cause():
     simulation = Simulation(Scenario(**FIXED, policy=COMPILED, until=50), traffic=False)
     with pytest.raises(IndexError, match="The policy raised this"):

@@ -139,6 +139,7 @@ def heedless(request, channels):
     return 1 + 2 * request.id
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("wrap", [lambda f: f, pytest.param(compiled_policy, marks=slow)])
 def test_users_policy_is_offered_the_allowed_places_and_held_to_them(wrap):
     requests, fiber = random_trace(7, 200, 6, 30, RATES), (7, -52, SPANS, 21)
@@ -147,6 +148,7 @@ def test_users_policy_is_offered_the_allowed_places_and_held_to_them(wrap):
         replayed([(0, 0, 1, 10, None)] * 2, 4, -40, [100], 2, policy=wrap(heedless))
 
 
+@pytest.mark.exhaustive
 def test_actions_of_an_agent_are_the_allowed_places():
     requests, values = random_trace(8, 60, 6, 30, RATES), (4, -52, SPANS, 21)
     env, fiber = ChannelEnv(scenario_of(requests, *values)), Fiber(*values)

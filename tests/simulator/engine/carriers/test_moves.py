@@ -100,6 +100,7 @@ def test_hook_and_table_see_a_move():
     assert np.nan_to_num(run.connections["moved_from"]).tolist() == [0, 1, 0]
 
 
+@pytest.mark.exhaustive
 def test_four_moves_carry_on_77_channels_what_takes_91_without():
     summary = simulate(Scenario(**W2, policy=POLICY, channels=77, moves=4, requests=1e6)).summary()
     assert summary["blocking"]["mean"] <= 0.00105

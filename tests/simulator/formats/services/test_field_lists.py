@@ -194,6 +194,7 @@ GRIDS = [
 ]
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=60)
 @given(
     rows=st.lists(

@@ -78,6 +78,7 @@ def test_first_fit_matches_its_markov_chain():
     assert pooled == pytest.approx(list(kaufman_roberts(5, {1: 1, 2: 1}).values()), rel=0.02)
 
 
+@pytest.mark.exhaustive
 def test_w3_blocks_as_published_and_least_loss_less():
     run = simulate(Scenario(**W3, requests=2e6)).summary()
     assert run["blocking"]["mean"] == pytest.approx(0.0107, rel=0.03)

@@ -53,6 +53,7 @@ def test_first_fit_keeps_to_what_each_link_has_on_both_grids(values, switches):
     assert found == first_fit(requests, ROOM, lambda *own: (own[2], 1), 8, switches)
 
 
+@pytest.mark.exhaustive
 def test_agent_is_offered_only_what_the_route_has():
     env = ChannelEnv(fixed([(0, 0, 2, 1, 1)]))
     env.reset()

@@ -83,6 +83,7 @@ def test_growth_gives_channels_fibers_and_the_year_they_run_out():
     assert result.summary()["runs_out_in_year"] == 2
 
 
+@pytest.mark.exhaustive
 def test_permanent_connections_give_the_distribution_of_channels_needed():
     scenario = Scenario(holding="forever", requests=100, replications=100)
     needed = np.sort(simulate(scenario).replications["channels_used_peak"])
@@ -96,6 +97,7 @@ def test_permanent_connections_give_the_distribution_of_channels_needed():
     assert (summary["channels"], summary["years"][1]["connections"]) == (needed[98], 200)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("policy", ["least-used", slow("random-fit")])
 def test_answer_carries_all_under_a_policy_that_spreads_over_the_installed_channels(policy):
     scenario = Scenario(holding="forever", requests=60, replications=100, policy=policy)
@@ -159,12 +161,14 @@ def assigning(request):
     return {"policy": "first-fit"} | ASSIGNING[request.param]
 
 
+@pytest.mark.exhaustive
 def test_plain_runs_carry_all_at_the_answer_and_not_at_one_fewer(assigning):
     scenario = Scenario(**PERMANENT | assigning)
     answer = plan(scenario).channels
     assert plain_run(scenario, answer)["blocked"] == 0 < plain_run(scenario, answer - 1)["blocked"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "traffic", [PERMANENT, {"nodes": 6, "load": 20}], ids=["permanent", "steady"]
 )
@@ -239,6 +243,7 @@ def test_doubts_speak_of_slots_and_of_requests_to_simulate():
     assert warning.endswith("To simulate more requests, set --budget to 800000")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("grid", "options", "fibers", "warning"),
     [

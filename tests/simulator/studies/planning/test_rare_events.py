@@ -32,6 +32,7 @@ def test_plan_warns_when_its_budget_cannot_reach_the_slowest_time_scale():
     assert any(re.search(r"slowest time scale.*--budget to \d{9}", w) for w in result.warnings)
 
 
+@pytest.mark.exhaustive
 def test_separated_takes_more_than_the_reported_interval():
     doubted = 0
     for seed in range(20):
@@ -71,6 +72,7 @@ def test_ordinary_run_does_not_warn(values):
     assert simulate(Scenario(load=100, channels=50, **values)).warnings == []
 
 
+@pytest.mark.exhaustive
 def test_target_on_each_bandwidth_follows_kaufman_roberts():
     scenario = Scenario(**LINK | {"bandwidth": "choice:1=3:4=1"}, capacity=10, channels=1)
     for held, weigh in {
