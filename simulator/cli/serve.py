@@ -1,7 +1,6 @@
 """`wdmline serve`."""
 
 import threading
-import webbrowser
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -36,6 +35,8 @@ def serve(
     def announce(address: str) -> None:
         print(f"The page is at {address} until you press Ctrl-C.", flush=True)
         if not no_browser:
+            import webbrowser
+
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     run_server(folder.expanduser(), number, flags_in(context.find_root().command), announce)
