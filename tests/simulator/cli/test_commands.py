@@ -94,6 +94,7 @@ def test_stored_run_repeats_exactly_even_after_its_input_changed(wdmline):
     assert "has changed" in wdmline("run out/summary.json").err
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "command",
     [

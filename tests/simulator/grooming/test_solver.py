@@ -60,6 +60,7 @@ def test_tiny_list_gets_the_design_that_brute_force_finds(seed):
             assert summary[count] == best or not summary["optimal"][count]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("seed", range(100, 125))
 def test_no_design_beats_the_bounds(seed):
     circuits = tiny(seed)

@@ -33,6 +33,7 @@ def test_policy_follows_its_definition(policy, requests, limit):
     assert overfull(requests, channels) == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("policy", ALL)
 def test_policy_follows_its_definition_past_one_vector_of_channels(policy):
     requests = random_trace(1, 280, nodes=4, longest=400)
@@ -41,6 +42,7 @@ def test_policy_follows_its_definition_past_one_vector_of_channels(policy):
     assert channels == Oracle(policy, 3, None, KEY).replay(requests)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("policy", ["first-fit", "adamy-erlebach", "narayanaswamy", "bisection"])
 def test_policy_follows_its_definition_past_two_vectors_of_links(policy):
     requests = random_trace(2, 120, nodes=40, longest=40)

@@ -59,6 +59,7 @@ def test_even_arrivals_keep_their_ties_in_every_copy():
     assert "not reached" in run.warnings[0]
 
 
+@pytest.mark.exhaustive
 def test_each_rate_and_class_blocks_as_kaufman_roberts():
     classes = {
         "small": {"load": 8, "bandwidth": "fixed:5", "holding": "exponential:0.5"},

@@ -8,6 +8,7 @@ from simulator.splitting.trunk import Trunk
 from tests.support.marks import slow
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("policy", ["first-fit", slow("kierstead-trotter")])
 @pytest.mark.parametrize("most", [np.inf, 20_000])
 def test_arrays_that_grow_within_a_copy_leave_the_trunk_whole(policy, most):

@@ -86,6 +86,7 @@ def test_csv_is_tidy():
     )
 
 
+@pytest.mark.exhaustive
 def test_result_is_the_same_for_every_executor():
     scenario = Scenario(**BASE, replications=2)
     alone = sweep(scenario.replace(jobs=1), VARY).summary()
@@ -185,6 +186,7 @@ def test_library_does_not_fork_beside_its_callers_threads():
         done.set()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("given", "vary"),
     [
