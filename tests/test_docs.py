@@ -21,8 +21,7 @@ from tests.support.traces import ROOT, write
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = ROOT / "examples"
 COMMAND = re.compile(r"^\$ (wdmline|python) (.*)\n([^$]*)", re.M)
-SLOW = {"rare-blocking", "switching", "research", "sdm", "gsnr", "tutorial", "forecast", "plan"}
-SLOW |= {"serve", "README", "coloring", "flexible-grid", "library", "design"}
+QUICK = {"commands", "combinations", "limits", "model", "output", "sweep", "traffic"}
 
 
 def blocks(page, *languages):
@@ -38,7 +37,7 @@ def is_shown(shown, printed):
 
 @pytest.mark.parametrize(
     "page",
-    [slow(p) if p.stem in SLOW else p for p in PAGES if blocks(p, "console", "python", "toml")],
+    [p if p.stem in QUICK else slow(p) for p in PAGES if blocks(p, "console", "python", "toml")],
     ids=lambda p: p.name,
 )
 def test_page_runs_and_prints_what_it_shows(page, wdmline, monkeypatch, capsys):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.support.physics import hide_gnpy, needs_gnpy
 
-pytestmark = needs_gnpy
+pytestmark = [needs_gnpy, pytest.mark.exhaustive]
 FLAGS = "--nodes 3 --gsnr --slots 40 --requests 300 --jobs 1 --json"
 
 

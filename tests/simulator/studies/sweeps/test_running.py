@@ -2,6 +2,8 @@ import errno
 import multiprocessing
 import os
 import stat
+import subprocess
+import sys
 import threading
 from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from pathlib import Path
@@ -10,7 +12,7 @@ import pandas as pd
 import pytest
 
 from results.folder import OutputFolder
-from simulator import InputError, OutputError, Scenario, WdmlineError, simulate, sweep
+from simulator import InputError, OutputError, Scenario, simulate, sweep
 from simulator.studies.sweeps import point_store, running
 from tests.support.traces import write
 
@@ -172,9 +174,14 @@ def test_lost_executor_stops_the_sweep_and_blames_no_point():
 
 @pytest.mark.skipif(not running.can_fork(True), reason="needs worker processes")
 def test_killed_worker_stops_the_sweep_with_advice():
-    with pytest.raises(WdmlineError, match="fewer --jobs"):
-        stored_sweep(policy=lambda *_: os._exit(1), jobs=2)
-    assert multiprocessing.active_children() == []
+    """In a new process, since a thread that another test left would keep this one from forking."""
+    code = (
+        "import multiprocessing, os; from simulator import *\n"
+        "scenario = Scenario(policy=lambda *_: os._exit(1), jobs=2)\n"
+        "try: sweep(scenario, {'load': [1, 2]}, out='out')\n"
+        "except WdmlineError as error: print(error, multiprocessing.active_children())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]).endswith(b"fewer --jobs []\n")
 
 
 def test_library_does_not_fork_beside_its_callers_threads():
