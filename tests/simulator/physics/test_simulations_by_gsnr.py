@@ -6,6 +6,8 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from tests.support.physics import hide_gnpy, needs_gnpy
 
 pytestmark = [needs_gnpy, pytest.mark.exhaustive]
