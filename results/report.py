@@ -1,6 +1,7 @@
 """The pictures of a result, and its page: one HTML file that needs no network."""
 
 import base64
+import functools
 import json
 import logging
 import os
@@ -15,6 +16,7 @@ from results.painter import PAINTER
 from results.record import Record
 from results.storage import EARLIER, SUMMARY, copy_name
 from results.views import view_of
+from results.views.view import View
 
 if TYPE_CHECKING:
     from results.plots.files import Picture
@@ -44,9 +46,15 @@ def fragment(result: Record) -> str:
     )
 
 
-def details(result: Record) -> str:
+@functools.cache
+def _details_template() -> Any:
+    """The page fills it at each move of a slider."""
+    return _template("details.html")
+
+
+def details(view: View) -> str:
     """Return the tables and the notes as HTML, for a page that has the answer already."""
-    return str(_template("details.html").render(view=view_of(result)))
+    return str(_details_template().render(view=view))
 
 
 def settings_of(summary: dict[str, Any]) -> list[tuple[str, str]]:

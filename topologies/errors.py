@@ -6,6 +6,8 @@ import importlib
 from collections.abc import Iterable, Iterator, Sequence
 from types import ModuleType
 
+OUT_OF_MEMORY = "there is not enough memory. Use a smaller input or fewer --jobs"
+
 
 class WdmlineError(Exception):
     """The base of every error that is the user's to fix."""

@@ -14,6 +14,7 @@ from results.grids import grid_of
 from results.plots import style
 from results.record import Record
 from results.stacking import FILL, stacked
+from results.views.view import capacity_of
 from topologies.errors import InputError
 
 MOST_CHANNELS = 120
@@ -56,7 +57,7 @@ def plot_connections(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
         middles = table["channel"] + (table[grid.load_unit] - 1) / 2
         ax.set_ylim(0.5, summary["line"]["channels"] + 0.5)
     else:
-        capacity = float(str(summary["scenario"]["capacity"]).split()[0])
+        capacity = capacity_of(summary)
         shapes = _stacked(ax, first, last, table["bandwidth"] / capacity, table["channel"])
         # An outline runs along its base from left to right, and back along its top.
         ends = [[s[0][1] + s[-1][1], s[len(s) // 2 - 1][1] + s[len(s) // 2][1]] for s in shapes]

@@ -53,14 +53,20 @@ def plot_channels(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
     return ax
 
 
+def utilization_cells(run: Record) -> tuple[Any, Any]:
+    """Return the edges of the bands of channels, and [band, link]: the percent that is in use."""
+    cells, links = run.link_channels, len(run.facts["line"]["nodes"]) - 1
+    edges = np.append(0, cells["last_channel"][::links]) + 0.5
+    return edges, 100 * cells["utilization"].reshape(-1, links)
+
+
 def plot_utilization(run: Record, ax: Axes | None = None, **look: Any) -> Axes:
     """Mean utilization of each channel on each link, as a heat map."""
     require_assignment(run)
-    summary, cells, noun = run.facts, run.link_channels, noun_of(run.facts)
+    summary, noun = run.facts, noun_of(run.facts)
     ax = style.prepared(ax, f"Utilization by link and {noun}", grid=False)
     links = len(summary["line"]["nodes"]) - 1
-    edges = np.append(0, cells["last_channel"][::links]) + 0.5
-    shares = 100 * cells["utilization"].reshape(-1, links)
+    edges, shares = utilization_cells(run)
     _heat_map(ax, np.arange(links + 1), edges, shares, "utilization (%)", 100, look)
     style.node_ticks(ax, summary)
     style.whole_numbers(ax.yaxis)

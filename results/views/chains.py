@@ -10,7 +10,7 @@ from typing import Any
 from results.csv_tables import records
 from results.record import Record
 from results.views.design_parts import has_transponders
-from results.views.view import exact, plural
+from results.views.view import exact, plural, unit_words
 from topologies.line import name_key
 
 Row = dict[str, Any]
@@ -68,12 +68,8 @@ class Chains:
         return riders
 
     def circuit_name(self, row: Row) -> str:
-        rate = row.get("signal") or self._rate(row["bandwidth"])
+        rate = row.get("signal") or f"{exact(row['bandwidth'])} {unit_words(self.design.facts)}"
         return f"{row['id']}: {row['source']} to {row['target']}, {rate}".removeprefix(": ")
-
-    def _rate(self, amount: float) -> str:
-        unit = self.design.facts["units"]["bandwidth"]
-        return f"{exact(amount)} {'of a channel' if unit == 'channels' else unit}"
 
     def lightpath_name(self, row: Row) -> str:
         place = row.get("itu") or (f"{exact(row['thz'])} THz" if row.get("thz") else "")

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from results.replay import Group, Replay, Stop
-from results.views.view import Summary, exact, figure, noun_of, plural
+from results.views.view import Summary, capacity_of, exact, figure, noun_of, plural, unit_words
 
 
 def group_name(group: Group) -> str:
@@ -32,8 +32,7 @@ class Narrator:
         return f"{self.names[first]} to {self.names[last]}"
 
     def rate(self, bandwidth: float) -> str:
-        unit = self.summary["units"]["bandwidth"]
-        return f"{bandwidth:.4g} {'of a channel' if unit == 'channels' else unit}"
+        return f"{bandwidth:.4g} {unit_words(self.summary)}"
 
     def place(self, channel: int, size: int = 1) -> str:
         if self.replay.in_slots and size > 1:
@@ -130,6 +129,5 @@ class Narrator:
             return [f"The link from {link}", f"does not have {place}"]
         if self.replay.in_slots or not stop.free:
             return [f"The link from {link}", f"has no room on {place}"]
-        capacity = float(str(self.summary["scenario"]["capacity"]).split()[0])
-        free = self.rate(stop.free / self.replay.units * capacity)
+        free = self.rate(stop.free / self.replay.units * capacity_of(self.summary))
         return [f"The link from {link}", f"has only {free} free on {place}"]

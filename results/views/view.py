@@ -126,6 +126,17 @@ def load_unit(summary: Summary) -> str:
     return grid_of(summary["scenario"]).load_unit or str(summary["units"]["bandwidth"])
 
 
+def unit_words(summary: Summary) -> str:
+    """Return what follows an amount of bandwidth in a sentence."""
+    unit = str(summary["units"]["bandwidth"])
+    return "of a channel" if unit == "channels" else unit
+
+
+def capacity_of(summary: Summary) -> float:
+    """Return what a channel carries, in the unit of bandwidth."""
+    return float(str(summary["scenario"]["capacity"]).split()[0])
+
+
 def policy_of(scenario: Summary) -> str:
     """Return the policy's name, with no folder if it comes from a file."""
     return re.sub(r".*[/\\]", "", str(scenario["policy"]))

@@ -18,7 +18,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in this thread, and return its exit code."""
     from simulator.cli.app import app
-    from topologies.errors import WdmlineError
+    from topologies.errors import OUT_OF_MEMORY, WdmlineError
 
     try:
         app(arguments, prog_name="wdmline")
@@ -26,10 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
-        print(
-            "error: there is not enough memory. Use a smaller input or fewer --jobs",
-            file=sys.stderr,
-        )
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
         return BAD_INPUT
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1

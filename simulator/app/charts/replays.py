@@ -93,10 +93,7 @@ def _stops(story: Narrator, step: int) -> Iterator[Any]:
 
 
 def _group_labels(story: Narrator, step: int) -> list[dict[str, Any]]:
-    """With switches a channel has a group in each section, and only the colors can show that."""
     replay, live = story.replay, story.replay.live(step)
-    if replay.cuts or replay.present.shape[1] > _MOST_NAMED:
-        return []
     groups = {int(own["channel"]): replay.groups[own["group"]] for own in live[live["group"] >= 0]}
     place = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False}
     return [
@@ -121,13 +118,14 @@ def line_at(story: Narrator, step: int) -> Figure:
     shapes = [whole | route | {"fillcolor": color, "line": {"width": 0}}]
     dotted = {"type": "line", "line": {"dash": "dot", "width": 1, "color": style.GREY}}
     shapes += [whole | dotted | {"x0": cut, "x1": cut} for cut in replay.cuts]
+    # With switches a channel has a group in each section, and only the colors can show that.
     has_labels = replay.groups and count <= _MOST_NAMED and not replay.cuts
     return figure(
         traces,
         node_axis(story.names) | {"showgrid": True},
         count_axis(noun_of(story.summary), 0.5, count + 0.5, showgrid=False),
         shapes=shapes,
-        annotations=_group_labels(story, step),
+        annotations=_group_labels(story, step) if has_labels else [],
         showlegend=True,
         margin={"l": 10, "r": 56 if has_labels else 10, "t": 56, "b": 10},
         uirevision=id(replay),  # a zoom lasts through the steps

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from results.plots import style
+from results.plots.runs import utilization_cells
 from results.record import Record
 from results.views.view import Summary, can_block, exact, noun_of, policy_of, with_span
 from simulator.app.charts.parts import Figure, axis, count_axis, figure, node_axis, text
@@ -106,10 +107,9 @@ def utilization(run: Record) -> Figure | None:
     """A policy that assigns no channels has none."""
     if "link_channels" not in run.tables or not len(run.link_channels):
         return None
-    names, cells, noun = run.facts["line"]["nodes"], run.link_channels, noun_of(run.facts)
-    links = len(names) - 1
-    edges = np.append(0, cells["last_channel"][::links]) + 0.5
-    shares = (100 * cells["utilization"].reshape(-1, links)).round(1)
+    names, noun = run.facts["line"]["nodes"], noun_of(run.facts)
+    links, (edges, exact_shares) = len(names) - 1, utilization_cells(run)
+    shares = exact_shares.round(1)
     trace = {
         "type": "heatmap",
         "x": list(range(links + 1)),

@@ -24,9 +24,9 @@ def _choices(columns: str | None) -> tuple[Choice, ...]:
 
 def without_dates(columns: str | None) -> str | None:
     """Return the entries that a design has a use for."""
-    if all(own.role not in _DATES for own in _choices(columns)):
-        return columns
-    return as_flag(own for own in _choices(columns) if own.role not in _DATES) or None
+    choices = _choices(columns)
+    kept = [own for own in choices if own.role not in _DATES]
+    return columns if len(kept) == len(choices) else as_flag(kept) or None
 
 
 class Columns:

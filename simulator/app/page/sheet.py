@@ -61,7 +61,7 @@ class Sheet:
         )
         self._download.set_visibility(result.kind in ("design", "forecast"))
         self._tell_of_saving()
-        self._details.set_content(details(result))
+        self._details.set_content(details(view))
         with self._pictures.clear():
             for caption, data in answer.pictures:
                 with ui.element("figure"):

@@ -12,7 +12,7 @@ from results.plots.files import count_of, picture_of
 from results.workbook.book import write_workbook
 from simulator.app.question import Question
 from simulator.app.work.reports import Answer, Begin
-from simulator.app.work.studies import result_of, scenario_of
+from simulator.app.work.studies import read, result_of, simulated
 from simulator.scenario.scenario import Scenario
 from simulator.studies.replays import record
 from simulator.studies.runs import simulate
@@ -35,7 +35,7 @@ def _lengths_of(scenario: Scenario) -> tuple[int, ...]:
 def sharpened(begin: Begin, question: Question) -> Iterator[Answer]:
     """Yield the run, or the comparison, at each length. Its first policy gives the map."""
     begin("Reading", None)
-    scenario = scenario_of(question)
+    scenario, options = read(question)
     setup, key = scenario.setup, scenario.setup.grid_kind.count_key
     in_force = {"load": setup.context.scenario.get("load"), key: setup.usual_plan.wavelengths}
     if setup.context.memory is None and not in_force["load"]:
@@ -44,7 +44,7 @@ def sharpened(begin: Begin, question: Question) -> Iterator[Answer]:
         asked = question.changed(requests=str(length)) if length else question
         own, started = scenario.replace(requests=length) if length else scenario, time.monotonic()
         title = f"Sharpening with {length:,} requests" if stage else "Simulating"
-        result = run = result_of(asked, begin, title, own)
+        result = run = simulated(own, options, begin, title)
         if question.kind == "compare":
             own = own.replace(policy=result.facts["baseline"])
             run = simulate(own, progress=begin("Drawing the map", own.setup.known_length))
@@ -55,13 +55,13 @@ def sharpened(begin: Begin, question: Question) -> Iterator[Answer]:
 
 def replayed(begin: Begin, question: Question) -> Iterator[Answer]:
     begin("Reading", None)
-    scenario = scenario_of(question)
+    scenario, options = read(question)
     is_long = scenario.setup.expected_requests > limits.REPLAY_REQUESTS
     if is_long and "requests" not in question.values and not scenario.until:
         question = question.changed(requests=str(REPLAYED))
         scenario = scenario.replace(requests=REPLAYED)
     replay = record(scenario.setup, begin("Recording", scenario.setup.expected_requests))
-    result = result_of(question, begin, "Simulating", scenario)
+    result = simulated(scenario, options, begin, "Simulating")
     yield Answer(result, question.changed(log_requests=True), extras={"replay": replay})
 
 
@@ -96,7 +96,7 @@ def saved(begin: Begin, result: Result, question: Question) -> Iterator[Path]:
     begin("Saving", None)
     with OutputFolder(new_run_folder(result.kind), new=True) as folder:
         if question.values.get("log_requests"):
-            result = simulate(scenario_of(question), log_requests=folder.stage("requests.csv"))
+            result = simulate(read(question)[0], log_requests=folder.stage("requests.csv"))
         result.write(folder, ("png",))
     yield folder.path
 

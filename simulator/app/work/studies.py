@@ -34,19 +34,17 @@ def _given(question: Question) -> tuple[dict[str, Any], dict[str, Any], Original
     return values, with_stored(own, stored), Original.at(Path(file), given)
 
 
-def scenario_of(question: Question) -> Scenario:
-    given, _, original = _given(question)
-    return Scenario(**given, _original=original)
+def read(question: Question) -> tuple[Scenario, dict[str, Any]]:
+    """Return its scenario, and the command's own options."""
+    given, own, original = _given(question)
+    return Scenario(**given, _original=original), own
 
 
 def _require_modest(amount: float, limit: int, what: str) -> None:
     limits.require_within(amount, limit, what, "That is for one click. The command takes more")
 
 
-def result_of(
-    question: Question, begin: Begin, title: str, scenario: Scenario | None = None
-) -> Result:
-    """`scenario` spares reading the files again."""
+def result_of(question: Question, begin: Begin, title: str) -> Result:
     if question.kind in ("design", "forecast"):
         own = {key: value for key, value in question.values.items() if key != FILE}
         if FILE not in question.values:
@@ -58,17 +56,22 @@ def result_of(
         return result
     if question.kind == "sweep":
         return _sweep(question, begin, title)
-    scenario, own = scenario or scenario_of(question), _given(question)[1]
+    scenario, own = read(question)
     if question.kind == "plan":
         with blaming("--budget"):
             budget = fields.number(question.values.get("budget", 0))
         _require_modest(budget, limits.PAGE_REQUESTS, "requests of --budget")
         return plan(scenario, progress=begin(title, None), **own)
+    return simulated(scenario, own, begin, title)
+
+
+def simulated(scenario: Scenario, own: dict[str, Any], begin: Begin, title: str) -> Result:
+    """Return the run, or the comparison if the options list policies."""
     policies = listed_policies(scenario, own["policies"]) if "policies" in own else [None]
     requests = (scenario.setup.known_length or 0) * len(policies)
     _require_modest(requests, limits.PAGE_REQUESTS, "--requests")
     progress = begin(title, requests or None)
-    if question.kind == "compare":
+    if "policies" in own:
         return compare(scenario, policies, time_limit=own.get("time_limit"), progress=progress)
     return simulate(scenario, progress=progress)
 

@@ -21,7 +21,7 @@ from simulator.app.question import EXAMPLES
 from simulator.app.work.reports import Advance, End, Notice
 from simulator.tables.sightings import watched_by
 from topologies import fence
-from topologies.errors import WdmlineError
+from topologies.errors import OUT_OF_MEMORY, WdmlineError
 
 #: While the hand moves, a job that is replaced still has this long to show something.
 _GRACE_SECONDS = 0.3
@@ -83,7 +83,7 @@ class _Worker(logging.Handler):
         except WdmlineError as error:
             return str(error)
         except MemoryError:
-            return "there is not enough memory. Use a smaller input or fewer --jobs"
+            return OUT_OF_MEMORY
         except Exception as error:
             traceback.print_exc()
             return f"wdmline failed with {type(error).__name__}: {error}"
