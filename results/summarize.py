@@ -9,7 +9,7 @@ from results.context import Context
 from results.csv_tables import records
 from results.estimation.estimates import LONG_WARMUP, METRICS, Estimates
 from results.estimation.measurement import BATCHES, Measurement
-from results.estimation.statistics import ratio, round_up
+from results.estimation.statistics import longer_run, ratio, round_up
 from results.kinds import Run
 
 
@@ -118,7 +118,7 @@ def _busiest_period(measurement: Measurement, context: Context) -> dict[str, Any
 
 def _doubts(estimates: Estimates) -> list[str]:
     context, doubts = estimates.context, []
-    duration = estimates.measurement.totals["duration"][0]
+    duration, until = estimates.measurement.totals["duration"][0], context.scenario["until"]
     if not context.plan.installed:  # those of installed channels come before the run
         doubts += context.plan.band_warnings(int(estimates.measurement.totals["used"].max()))
     if not estimates.requests:
@@ -128,14 +128,14 @@ def _doubts(estimates: Estimates) -> list[str]:
         needed = 1.1 * (context.rate or 0) * estimates.least_duration
         doubts.append(
             f"the run is too short to trust: {rare}its intervals may be too narrow. "
-            f"Use --requests {round_up(needed)} or more"
+            f"Use {longer_run(needed, until)}"
         )
     if estimates.stays_correlated:
         warmup = LONG_WARMUP * (context.memory or 0)
         doubts.append(
             "the holding times have infinite variance, so a run stays correlated throughout, and "
             f"its intervals are too narrow. Use --replications {BATCHES} "
-            f"--warmup {round_up(warmup)} --requests {round_up(warmup * (context.rate or 0) / 4)}"
+            f"--warmup {round_up(warmup)} {longer_run(warmup * (context.rate or 0) / 4, until)}"
         )
     doubts += estimates.blocking_doubts()
     if context.period and duration < 0.999 * context.period:

@@ -158,9 +158,12 @@ class Estimates:
         if self.batches is None or not 0 < self.blocked < statistics.FEW_BLOCKED:
             return []
         splitting = "--splitting, " * self.context.can_split
+        longer = "more --requests, or --precision"
+        if self.context.scenario["until"] is not None:  # neither of those gets past it
+            longer = "more --replications, or a later --until"
         return [
             f"with only {self.blocked} blocked, the run is too short to trust its blocking. "
-            f"Use {splitting}more --requests, or --precision"
+            f"Use {splitting}{longer}"
         ]
 
     @property

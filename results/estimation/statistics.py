@@ -77,3 +77,8 @@ def round_up(count: float) -> int:
     """Round a number of requests up to two digits."""
     step = 10 ** int(np.log10(max(count, 10)) - 1)
     return int(np.ceil(count / step) * step)
+
+
+def longer_run(requests: float, until: float | None) -> str:
+    """Return how to ask for so many requests. The run's `until` would still end it first."""
+    return f"--requests {round_up(requests)} or more" + " in place of --until" * (until is not None)

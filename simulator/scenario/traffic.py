@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from results.estimation.statistics import round_up
+from results.estimation.statistics import longer_run
 from simulator.formats.demands import as_matrix, read_demands
 from simulator.formats.series import read_empirical, read_rates
 from simulator.formats.services.lists import ServiceList
@@ -50,10 +50,11 @@ def traffic_of(
         about = {"time_unit": trace.time_unit or values.time_unit, "start": trace.start}
         return TrafficPart(trace, dict.fromkeys(GENERATED), about)
     traffic, settled = _generated(values, reading, corridor, capacity, rates)
-    return TrafficPart(traffic, settled, _about(traffic, reading) | {"time_unit": values.time_unit})
+    about = _about(traffic, values.until, reading)
+    return TrafficPart(traffic, settled, about | {"time_unit": values.time_unit})
 
 
-def _about(traffic: GeneratedTraffic, reading: Reading) -> dict[str, Any]:
+def _about(traffic: GeneratedTraffic, until: float | None, reading: Reading) -> dict[str, Any]:
     about: dict[str, Any] = {
         "rate": traffic.rate,
         "load": None if traffic.permanent else traffic.load,
@@ -71,7 +72,7 @@ def _about(traffic: GeneratedTraffic, reading: Reading) -> dict[str, Any]:
                 "the holding times have so long a tail that the line fills only slowly: results "
                 "may be too low, and intervals too narrow. Check with a longer run: "
                 f"--warmup {200 * traffic.memory:.0f} "
-                f"--requests {round_up(2000 * traffic.memory * traffic.rate)}"
+                f"{longer_run(2000 * traffic.memory * traffic.rate, until)}"
             )
     return about
 

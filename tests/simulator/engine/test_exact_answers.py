@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from simulator import Scenario, simulate
@@ -100,3 +102,24 @@ def test_no_blocking_seen_gives_an_upper_bound_above_zero():
 def test_short_run_says_so_and_a_long_one_does_not():
     assert "too short to trust" in simulate(Scenario(requests=500)).warnings[0]
     assert simulate(Scenario()).warnings == []
+
+
+def test_advice_to_a_run_that_until_ends_lifts_its_warning():
+    short = Scenario(**LINK, until=60)
+    (advice,) = (text for text in simulate(short).warnings if "intervals may be" in text)
+    count = int(re.search(r"--requests (\d+) or more in place of --until$", advice)[1])
+    assert advice in simulate(short.replace(requests=count)).warnings
+    followed = simulate(short.replace(requests=count, until=None))
+    assert not any("intervals may be" in text for text in followed.warnings)
+
+
+@pytest.mark.parametrize("until", [None, 300])
+def test_every_call_for_a_longer_run_heeds_until(until):
+    length = {"until": until} if until else {"requests": 1000}
+    warnings = simulate(
+        Scenario(**LINK | length | {"channels": 8}, holding="pareto:1:1.25")
+    ).warnings
+    calls = [text for text in warnings if "requests" in text or "blocked" in text]
+    assert len(calls) == 4
+    assert all(("--until" in text) == bool(until) for text in calls)
+    assert not until or not any("--precision" in text for text in calls)
