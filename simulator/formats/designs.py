@@ -12,6 +12,7 @@ from results.csv_tables import Table, read_table, records
 from results.folder import MANIFEST
 from results.storage import SUMMARY, copy_name, require_readable, stored_input
 from simulator.formats.networks.document import malformed
+from simulator.tables.choices import added_to, choices_in
 from simulator.tables.reading import Reading
 from topologies import fence
 from topologies.errors import InputError
@@ -98,6 +99,13 @@ def line_values(facts: Facts, folder: Path | None, file_keys: tuple[str, ...]) -
         return {"nodes": line["nodes"], "spans": line["spans_km"]}
     values = {key: then[key] for key in ("between", *file_keys) if then.get(key)}
     return values | {"topology": stored_input(folder, facts["inputs"], then["topology"])}
+
+
+def with_columns(brought: Mapping[str, Any], given: Any) -> dict[str, Any]:
+    """Return `--columns`, if a design has `brought` some too: its line still needs them."""
+    if not given or not brought.get("columns"):
+        return {}
+    return {"columns": added_to(choices_in(brought["columns"]), given)}
 
 
 def require_same_line(facts: Facts, line: Line, reading: Reading) -> None:

@@ -20,7 +20,7 @@ from simulator.scenario.declaration import Values, displaced, overridden
 from simulator.scenario.fields import file_in_spec
 from simulator.scenario.flex import USUAL_RATES
 from simulator.scenario.modulations import is_inline
-from simulator.tables.choices import as_flag, choices_in, merged
+from simulator.tables.choices import added_to, choices_in
 from simulator.tables.encoding import text_of
 from simulator.tables.reading import Reading
 from topologies import limits
@@ -75,11 +75,7 @@ def read_study(
             raise type(error)(str(error).removeprefix("--")) from None
         stored = choices_in(columns or ()) if changes.get("columns") else ()
     if stored:
-        with blaming("--columns"):
-            changes = {
-                **changes,
-                "columns": as_flag(merged(stored, choices_in(changes["columns"]))),
-            }
+        changes = {**changes, "columns": added_to(stored, changes["columns"])}
     return kept | dict(changes), options
 
 

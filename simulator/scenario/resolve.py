@@ -59,10 +59,12 @@ def resolve(values: Values, files: dict[Any, Any], displaced: Mapping[str, str])
     widest = grid.widest_request(grid.plan, offered.traffic)
     length = length_of(values, reading, line, grid.plan, offered.traffic)
 
+    reading.excuse_columns(but=given.columns)
     idle = {**displaced, **idle_values(values, reading, offered.traffic)}
     idle |= idle_changes(values, line, grid.plan) | FEATURES.idle(asked)
     idle |= idle_counts(values, grid.limits)
-    idle = {key: why for key, why in idle.items() if key.split()[0] not in implied}
+    brought = implied.keys() - {"columns"}
+    idle = {key: why for key, why in idle.items() if key.split()[0] not in brought}
     if design and "channels" in implied and "channels" in given.model_fields_set:
         idle["channels unlimited"] = f"the design has {implied['channels']:,}. Give a number"
     for warning in idle_warnings(idle):

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simulator.tables.headers import NAMING, UNIT, split_header
-from topologies.errors import InputError, quote
+from topologies.errors import InputError, blaming, quote
 
 IGNORE = "ignore"
 
@@ -129,6 +129,12 @@ def merged(old: Sequence[Choice], new: Sequence[Choice]) -> tuple[Choice, ...]:
 
     kept = (c for c in old if not any(is_named_by(c, n) or is_named_by(n, c) for n in new))
     return (*kept, *new)
+
+
+def added_to(stored: Sequence[Choice], given: Any) -> str:
+    """Return the flag that has the `given` entries, and the `stored` ones that they leave."""
+    with blaming("--columns"):
+        return as_flag(merged(stored, choices_in(given)))
 
 
 def corrected(old: Sequence[Choice], new: Choice, header: Sequence[str]) -> tuple[Choice, ...]:

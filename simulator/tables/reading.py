@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from simulator.tables.choices import IGNORE, Choice
+from simulator.tables.choices import IGNORE, Choice, choices_in
 from topologies import fence, limits
 from topologies.errors import InputError, quote, shortlist, suggest
 
@@ -52,6 +52,10 @@ class Reading:
         rest = f". Left out: {shown}" if left_out else ""
         if not self.is_quiet:
             logging.getLogger("wdmline").info("%s was read as %s%s", place, kind, rest)
+
+    def excuse_columns(self, but: Any) -> None:
+        """Only the entries that the user gave are warned of, and not those that a design brings."""
+        self.heeded |= set(self.columns) - set(choices_in(but or ()))
 
     def idle_options(self) -> dict[str, str]:
         """Return the options that were given, and why no file had a use for them."""

@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from results.csv_tables import records
 from simulator.engine.grid_kinds import GridKind
 from simulator.engine.setup import Standing
-from simulator.formats.designs import StoredDesign, is_design, line_values, read_design
+from simulator.formats.designs import (
+    StoredDesign,
+    is_design,
+    line_values,
+    read_design,
+    with_columns,
+)
 from simulator.formats.networks.document import malformed
 from simulator.scenario.declaration import FILE_KEYS, Values
 from simulator.scenario.grid_part import GridPart
@@ -63,7 +69,8 @@ def brought_by(design: StoredDesign, values: Values, on_slots: bool) -> dict[str
             found["nodes"] = design.facts["line"]["nodes"]
         if not values.cores and (on_slots or values.channels or found.get("channels")):
             found["fibers"] = design.facts["options"].get("fibers")
-        return Values(**{key: own for key, own in found.items() if key not in given}).given()
+        left_open = {key: own for key, own in found.items() if key not in given}
+        return Values(**left_open | with_columns(found, values.columns)).given()
 
 
 def doubt_band(design: StoredDesign, plan: ChannelPlan, reading: Reading) -> None:

@@ -114,6 +114,7 @@ def brief_of(
     brief = Brief(
         values, options, reading, setting, listed, inventory, paid, stored, path, has_types
     )
+    reading.excuse_columns(but=given.get("columns"))
     reading.warnings += idle_warnings(_idle(brief, given, bool(earlier), has_types))
     return brief
 

@@ -14,7 +14,7 @@ from results.csv_tables import records
 from results.kinds import Design, load
 from results.storage import SUMMARY, stored_input
 from simulator.equipment.problem import Circuit, Layout, Lightpath, Stock
-from simulator.formats.designs import line_values, lit_rows, require_same_line
+from simulator.formats.designs import line_values, lit_rows, require_same_line, with_columns
 from simulator.formats.services.lists import services_of_rows
 from simulator.physics.answers import Stored
 from simulator.scenario.declaration import FILE_KEYS
@@ -119,7 +119,7 @@ class Earlier:
                     values["equipment"] = stored_input(
                         self.folder, self._facts["inputs"], then["equipment"]
                     )
-        return values | dict(given)
+        return values | dict(given) | with_columns(values, given.get("columns"))
 
     def note_inputs(self, reading: Reading) -> None:
         for name in (SUMMARY, "circuits.csv", "lightpaths.csv") if self.folder else ():

@@ -180,3 +180,32 @@ def test_edited_design_is_refused():
     circuits.write_text(circuits.read_text() + circuits.read_text().splitlines()[-1])
     with pytest.raises(InputError, match=r"circuits\.csv was edited"):
         Scenario(services=circuits)
+
+
+@pytest.fixture
+def with_own_headers():
+    """A design whose line has limits that only `columns` can find."""
+    line = write("line.csv", "source,target,km,Sperret\nA,B,80,3-8\nB,C,80,")
+    types = write("types.csv", "name,rate,Pris\nT,100G,10")
+    values = {"grid": "100GHz", "channels": 8, "columns": "reserved=Sperret,price=Pris"}
+    return design(
+        [("A", "C", 100, 1)], topology=line, transponders=types, effort=50, **values
+    ).save("design", plots=False)
+
+
+def test_columns_add_to_those_of_the_earlier_design(with_own_headers):
+    listed = write("list.csv", "source,target,rate,Antall\nA,C,100G,4")
+    later = design(listed, from_=with_own_headers, columns="quantity=Antall,id=Nr", effort=50)
+    assert "2 of the 4 circuits do not fit" in repr(later)
+    (idle,) = (text for text in later.warnings if "no effect" in text)
+    assert idle.startswith("--columns id=Nr has no effect")
+
+
+def test_columns_add_to_those_of_the_design_that_is_simulated(with_own_headers):
+    rows = [f"{time},A,B,100G,50" for time in range(4)]
+    trace = write("trace.csv", "\n".join(["time,source,target,bandwidth,Varighet", *rows]))
+    values = {"capacity": "100G", "policy": "first-fit", "columns": "holding=Varighet,id=Nr"}
+    run = simulate(Scenario(services=with_own_headers, trace=trace, **values))
+    assert run.summary()["blocked"] == 3
+    (idle,) = (text for text in run.warnings if "no effect" in text)
+    assert idle.startswith("--columns id=Nr has no effect")
