@@ -101,7 +101,8 @@ class Narrator:
                 0, f"No channel of its group ({group_name(group)}) has room, and none is empty."
             )
         if absent := sum(stop.cause == "absent" for stop in stops):
-            parts.append(f"Some link of the route lacks {plural(absent, noun)}.")
+            verb = "is" if absent == 1 else "are"
+            parts.append(f"{plural(absent, noun)} {verb} missing somewhere on the route.")
         if roomy := sum(stop.cause == "room" for stop in stops):
             parts.append(f"On {plural(roomy, noun)} there is room, but {self._barrier}.")
         return " ".join(parts)

@@ -13,7 +13,7 @@ from results.views.view import noun_of
 from simulator.app.charts.parts import Box, Figure, axis, bars, figure, hatched, node_axis
 
 _GAP = 0.04  # of a link, at each port
-_MOST_TICKS = 24
+_MOST_TICKS = 40  # on the tallest chart
 _OPACITY = {"new": 1, "installed": 0.4, "spare": 0.12, "released": 0}
 
 
@@ -23,13 +23,14 @@ class Wavelengths:
     def __init__(self, chains: Chains) -> None:
         self._chart = chart = Chart(chains.design)
         self._top = min(chart.top, max((bar.stop for bar in chart.bars), default=0) + 1)
+        self._narrowest = min((bar.stop - bar.start for bar in chart.bars), default=1)
         self._kinds: dict[tuple[str, str], list[Box]] = defaultdict(list)
-        number = -1
+        number, inset = -1, 0.08 * self._narrowest
         for bar in chart.bars:
             number += bar.ports[0]  # those that are released come last, and carry nothing
             is_lit, ends = bar.status != "released", [_GAP * has for has in bar.ports]
             lines = chains.about(number) if is_lit else [chains.lightpath_name(bar.row), "released"]
-            rows = self._row(bar.fiber, bar.start) + 0.08, bar.stop - bar.start - 0.16
+            rows = self._row(bar.fiber, bar.start) + inset, bar.stop - bar.start - 2 * inset
             box = Box(
                 bar.first + ends[0], bar.last - ends[1], *rows, lines, number if is_lit else -1
             )
@@ -39,9 +40,13 @@ class Wavelengths:
         return fiber * (self._top + 1) + slot
 
     @property
+    def _height(self) -> float:
+        return self._row(self._chart.fibers - 1, self._top)
+
+    @property
     def rows(self) -> int:
         """Those that the eye must tell apart."""
-        return len(self._chart.stripes)
+        return int(self._height // self._narrowest)
 
     def _closed(self) -> Iterator[Box]:
         for link in range(len(self._chart.line["nodes"]) - 1):
@@ -56,15 +61,26 @@ class Wavelengths:
         label = "" if self._chart.line["slot_width"] else self._chart.frequencies(stripe)
         return label.partition("  ")[0] or self._chart.numbers(stripe)
 
+    def _ticks(self) -> dict[float, Stripe]:
+        """Return the places of lightpaths by their middles, as many as can be read."""
+        places = {Stripe(bar.fiber, bar.start, bar.stop, False) for bar in self._chart.bars}
+        middles = {self._row(own.fiber, (own.start + own.stop) / 2): own for own in sorted(places)}
+        ticks, free = {}, 0.0
+        for middle in sorted(middles):
+            if middle >= free:
+                ticks[middle] = middles[middle]
+                free = middle + max(self._narrowest, self._height / _MOST_TICKS)
+        return ticks
+
     def _spectrum_axis(self) -> dict[str, Any]:
-        chart, lit = self._chart, [own for own in self._chart.stripes if not own.is_dark]
-        shown = lit[:: max(-(-len(lit) // _MOST_TICKS), 1)]
+        chart, ticks = self._chart, self._ticks()
         return axis(
             noun_of({"scenario": chart.design.facts["options"]}),
-            range=[0, self._row(chart.fibers - 1, self._top)],
-            tickvals=[self._row(own.fiber, (own.start + own.stop) / 2) for own in shown],
+            range=[0, self._height],
+            tickvals=list(ticks),
             ticktext=[
-                f"fiber {own.fiber + 1}: " * (chart.fibers > 1) + self._name(own) for own in shown
+                f"fiber {own.fiber + 1}: " * (chart.fibers > 1) + self._name(own)
+                for own in ticks.values()
             ],
             showgrid=False,
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 from nicegui import ui
 
 from simulator.app.page.form import Form
-from simulator.tables.choices import IGNORE, Choice, as_flag, choices_in, corrected
+from simulator.tables.choices import IGNORE, Choice, as_flag, choices_in, corrected, merged
 from simulator.tables.sightings import Column, Sighting
 from topologies.errors import InputError
 
@@ -36,6 +36,7 @@ class Columns:
         self._shown: object = None
         self._selects: list[ui.select] = []
         self._read: dict[int, str] = {}  # what each of them said last
+        self._ousted: dict[Choice, list[Choice]] = {}  # the entries whose role one has taken
         self.box = ui.expansion("How the columns were read").props("dense").classes("group columns")
         self.box.set_visibility(False)
 
@@ -93,10 +94,15 @@ class Columns:
         self._selects.append(select.on_value_change(choose))
 
     def _correct(self, sighting: Sighting, choice: Choice) -> None:
+        """A role that this column gives up returns to the one that it was taken from."""
         try:
             old = choices_in(self._form.values.get("columns", ()))
         except InputError as error:
             self._form.show_error("columns", f"--columns: {error}")
             return
         new = corrected(old, choice, [column.header for column in sighting.columns])
+        left = merged(old, [choice])  # without this column's own entry
+        back = [rival for own in old if own not in left for rival in self._ousted.pop(own, ())]
+        self._ousted[choice] = [own for own in left if own not in new]
+        new = merged(back, new)
         self._form.set("columns", as_flag(own for own in new if own.role != _OWN_GUESS) or None)

@@ -29,7 +29,7 @@ class Design:
         self.form = Form(tab.flags["design"], tab.state("design"), _EXAMPLE, self._ask)
         shared = self.form.flags.keys() - _OVER_YEARS
         own = [flag for flag in tab.flags["forecast"] if flag.key not in shared]
-        self._options = Form(own, tab.state("forecast"), {})
+        self._options = Form(own, tab.state("forecast"), {}, lambda: self._study.outdate())
         with part("side"):
             with part("first"):
                 self.form.field(

@@ -29,7 +29,7 @@ class Simulate:
         own = [f for f in tab.flags["plan"] if f.key not in (*Values.model_fields, FILE, "find")]
         own += [flag for flag in tab.flags["sweep"] if flag.key == "vary"]
         self.form = Form(shared + listed, tab.state("scenario"), _EXAMPLE, self._ask)
-        self._options = Form(own, tab.state("studies"), {})
+        self._options = Form(own, tab.state("studies"), {}, self._option_changed)
         self._trail: dict[float, Any] = {}
         self._trail_of: object = None
         self._along = "load"
@@ -76,6 +76,10 @@ class Simulate:
         self._sheet.fade()
         self._study.outdate()
         self._runner.start(self._show, jobs.sharpened, self.question())
+
+    def _option_changed(self) -> None:
+        if self._study.kind == ("sweep" if self._options.last == "vary" else "plan"):
+            self._study.outdate()
 
     async def _show(self, answer: object) -> None:
         if not isinstance(answer, Answer):

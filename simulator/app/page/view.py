@@ -51,13 +51,14 @@ class Study:
 
     def __init__(self, tab: Tab, name: str, *forms: Form) -> None:
         self._forms, self._is_outdated = forms, False
+        self.kind: str | None = None  # the command that was started last
         with part("study") as self._box:
             self.runner = Runner(tab.pool, self._blame)
             self.sheet = Sheet(tab.pool, name)
 
     def start(self, question: Question, title: str) -> None:
         self._forms[0].clear_errors()
-        self._is_outdated = False
+        self.kind, self._is_outdated = question.kind, False
         self.sheet.fade()
         self.runner.start(self._show, jobs.answered, question, title)
         self._reveal()

@@ -2,12 +2,15 @@
 
 import json
 import os
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 from results.storage import stored_under
+from results.views.chains import Chains
 from simulator import InputError, Scenario, design, simulate
+from simulator.app.charts.designs import Wavelengths
 from simulator.app.question import Question
 from simulator.app.work import jobs
 from simulator.tables.sightings import watched_by
@@ -159,3 +162,13 @@ def test_stored_plan_brings_its_question_as_it_does_to_the_command(wdmline, no_y
     again = wdmline(answer.question.command.removeprefix("wdmline"), "--no-plots --json").json
     assert answer.result.summary() == again
     assert (again["options"]["target_blocking"], again["options"]["worst_pair"]) == (0.2, False)
+
+
+def test_labels_of_a_flexible_design_name_its_lightpaths_and_keep_apart():
+    types = [{"name": f"T{r}", "rate": r, "width": w} for r, w in ((100, 50), (400, 75))]
+    listed = [("A", "B", 400, 2), ("B", "C", 100, 3)]
+    made = design(listed, transponders=types, nodes=list("ABC"), spans=80, effort=50)
+    axis = Wavelengths(Chains(made)).figure()["layout"]["yaxis"]
+    places = made.tables["lightpaths"][["channel", "slots"]].tolist()
+    assert {*axis["ticktext"]} <= {f"{low} to {low + slots - 1}" for low, slots in places}
+    assert min(above - below for below, above in pairwise(axis["tickvals"])) >= 4

@@ -31,6 +31,8 @@ def test_comparison_and_sweep_and_plans_are_those_of_their_commands(visit, wdmli
     view.click("Plan the channels")
     assert "to keep blocking at or below 0.05" in view.answered("study", "plan", "--channels 22")
     view.assert_command_repeats("study", lambda words: wdmline(words, "--force"))
+    view.type(target_blocking="4%")
+    view.expect(view.sheet("study")).to_have_class(re.compile("stale"))
     view.click("Plan the load")
     assert "Erlangs" in view.answered("study", "--find load")
     view.type(requests=999, load=41)
@@ -229,6 +231,8 @@ def test_dates_are_named_for_the_forecast_and_the_next_design_builds_on_a_saved_
     view.expect(view.sheet("design").locator(".warning")).to_be_hidden()
     view.click("Forecast")
     assert "no limit" in view.answered("forecast", "start=Seit wann")
+    view.box.locator(".onward [data-key=years] input").fill("3")
+    view.expect(view.sheet("forecast")).to_have_class(re.compile("stale"))
     view.click("Save")
     view.expect(view.sheet("design").locator(".saved")).to_contain_text("Saved")
     stored = visit("Results", page=view.page)
@@ -237,3 +241,17 @@ def test_dates_are_named_for_the_forecast_and_the_next_design_builds_on_a_saved_
     view.refused("file", "drop in a list")
     view.drop("file", {"next.csv": "\n".join(["id,from,to,rate,Seit wann", *rows, "N,A,B,100G,"])})
     assert view.answered("design", "next.csv", "--from runs/design-").startswith("Spend 10 ")
+
+
+def test_role_returns_to_the_column_that_it_was_taken_from(visit):
+    view = visit("Design")
+    view.drop("file", {"list.csv": "from,to,rate\nA,B,100G"})
+    view.drop("transponders", {"types.csv": "name,rate,Pris,Vekt\nT,100G,50,3"})
+    view.answered("design", "list.csv", "types.csv")
+    for header, role, flag, spend in [
+        ("Pris", "price", "price=Pris", 100),
+        ("Vekt", "price", "price=Vekt", 6),
+        ("Vekt", "ignore", "price=Pris,ignore=Vekt", 100),
+    ]:
+        view.choose(view.box.locator(".columns .q-select", has_text=header), role)
+        assert view.answered("design", f"--columns {flag}").startswith(f"Spend {spend} ")
