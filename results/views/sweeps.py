@@ -25,7 +25,10 @@ def sweep_view(summary: Summary, tables: Mapping[str, Table]) -> View:
     metric, level, what = sweep_metric(summary)
 
     def describe(point: Summary) -> str:
-        return f"{figure(point[metric][level])} at {point_name(point['values'])}"
+        own = point[metric]
+        is_unseen = metric == "blocking" and not own[level] and own["high"]
+        amount = f"below {figure(own['high'])}" if is_unseen else figure(own[level])
+        return f"{amount} at {point_name(point['values'])}"
 
     ranked = sorted(points, key=lambda point: point[metric][level])
     reach = f"from {describe(ranked[0])} to {describe(ranked[-1])}"

@@ -87,8 +87,9 @@ def _warmup(values: Values, traffic: GeneratedTraffic, reading: Reading) -> floa
             "first half of the run is left out in its place"
         )
     elif 0 < warmup < min(usual, 3 * traffic.memory):
+        later = f", if --until is at least {2 * usual:g}" * (half < usual)
         reading.warn(
             f"the line is still filling after a warm-up of {warmup:g}, so results may be too low. "
-            f"--warmup auto takes {usual:g}"
+            f"--warmup auto takes {usual:g}{later}"
         )
     return warmup

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from simulator import Scenario, simulate
+from simulator import Scenario, simulate, sweep
 from tests.support.formulas import erlang_b, first_fit_chain, kaufman_roberts, product_form
 from tests.support.marks import slow
 from tests.support.traces import W1
@@ -123,3 +123,16 @@ def test_every_call_for_a_longer_run_heeds_until(until):
     assert len(calls) == 4
     assert all(("--until" in text) == bool(until) for text in calls)
     assert not until or not any("--precision" in text for text in calls)
+
+
+def test_advice_on_the_warm_up_heeds_until():
+    warning = simulate(Scenario(**LINK, until=10, warmup=1)).warnings[0]
+    assert warning.endswith("--warmup auto takes 20, if --until is at least 40")
+    assert simulate(Scenario(**LINK, until=40)).summary()["scenario"]["warmup"] == 20
+
+
+def test_sweep_gives_an_upper_limit_where_nothing_was_blocked():
+    swept = sweep(Scenario(**LINK, requests=5000), vary={"channels": [5, 40]})
+    high = swept.summary()["points"][1]["blocking"]["high"]
+    shown = re.search(r"goes from below (\S+) at channels=40 to 0\.", repr(swept))[1]
+    assert float(shown) == pytest.approx(high, rel=0.01)
