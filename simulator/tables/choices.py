@@ -137,10 +137,10 @@ def added_to(stored: Sequence[Choice], given: Any) -> str:
         return as_flag(merged(stored, choices_in(given)))
 
 
-def corrected(old: Sequence[Choice], new: Choice, header: Sequence[str]) -> tuple[Choice, ...]:
-    """Like `merged`, for one entry. It also takes its role from any other column of that header."""
-    rivals = [c for c in old if c.role == new.role != IGNORE and c.find(header, c.role)[0]]
-    return merged([choice for choice in old if choice not in rivals], [new])
+def rivals(choices: Sequence[Choice], own: Choice, header: Sequence[str]) -> list[Choice]:
+    """Return the other entries that give its role to a column of that header."""
+    others = (c for c in choices if c != own and c.role == own.role != IGNORE)
+    return [c for c in others if c.find(header, c.role)[0]]
 
 
 def as_flag(choices: Iterable[Choice]) -> str:

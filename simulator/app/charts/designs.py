@@ -64,12 +64,10 @@ class Wavelengths:
     def _ticks(self) -> dict[float, Stripe]:
         """Return the places of lightpaths by their middles, as many as can be read."""
         places = {Stripe(bar.fiber, bar.start, bar.stop, False) for bar in self._chart.bars}
-        middles = {self._row(own.fiber, (own.start + own.stop) / 2): own for own in sorted(places)}
-        ticks, free = {}, 0.0
-        for middle in sorted(middles):
-            if middle >= free:
-                ticks[middle] = middles[middle]
-                free = middle + max(self._narrowest, self._height / _MOST_TICKS)
+        ticks, free, gap = {}, 0.0, max(self._narrowest, self._height / _MOST_TICKS)
+        for own in sorted(places, key=lambda own: (own.fiber, own.start + own.stop, own.stop)):
+            if (middle := self._row(own.fiber, (own.start + own.stop) / 2)) >= free:
+                ticks[middle], free = own, middle + gap
         return ticks
 
     def _spectrum_axis(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from nicegui import ui
 
 from simulator.app.page.form import Form
-from simulator.tables.choices import IGNORE, Choice, as_flag, choices_in, corrected, merged
+from simulator.tables.choices import IGNORE, Choice, as_flag, choices_in, merged, rivals
 from simulator.tables.sightings import Column, Sighting
 from topologies.errors import InputError
 
@@ -100,9 +100,9 @@ class Columns:
         except InputError as error:
             self._form.show_error("columns", f"--columns: {error}")
             return
-        new = corrected(old, choice, [column.header for column in sighting.columns])
-        left = merged(old, [choice])  # without this column's own entry
-        back = [rival for own in old if own not in left for rival in self._ousted.pop(own, ())]
-        self._ousted[choice] = [own for own in left if own not in new]
-        new = merged(back, new)
+        entries = merged(old, [choice])
+        back = [rival for own in old if own not in entries for rival in self._ousted.pop(own, ())]
+        ousted = rivals(entries, choice, [column.header for column in sighting.columns])
+        self._ousted[choice] = ousted
+        new = merged(back, [own for own in entries if own not in ousted])
         self._form.set("columns", as_flag(own for own in new if own.role != _OWN_GUESS) or None)
